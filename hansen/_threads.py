@@ -1,11 +1,13 @@
 """Running compiled work on several cores. HANSEN_THREADS limits how many."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
 from functools import cache
-from typing import TypeVar
+from threading import Semaphore, Thread
+from typing import Generic, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -15,6 +17,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 # Each thread holds a grid, and few builds have more large grids than this.
 _MOST_THREADS = 4
+# The threads that the outermost call has left unused.
+_SPARE: ContextVar[Semaphore | None] = ContextVar("spare", default=None)
 
 
 def thread_count() -> int:
@@ -31,16 +35,67 @@ def thread_count() -> int:
 def thread_map(
     function: Callable[[Item], Result], items: Iterable[Item], worthwhile: bool = True
 ) -> list[Result]:
-    """Return the function of each item, in order. The function should spend its time outside the GIL."""
+    """Return the function of each item, in order. The function should spend its time outside the GIL.
+
+    The caller works too. Calls within the function share its threads, so the last long item can take up those
+    that the others have left. If several items raise, the error is that of the first.
+    """
     items = list(items)
-    threads = min(thread_count(), len(items)) if worthwhile else 1
-    if threads < 2:
+    if not worthwhile or len(items) < 2:
         return [function(item) for item in items]
-    pool = ThreadPoolExecutor(threads)
+    spare = _SPARE.get() or Semaphore(thread_count() - 1)
+    token = _SPARE.set(spare)
     try:
-        return list(pool.map(function, items))
+        return _Team(function, items, spare).results()
     finally:
-        pool.shutdown(cancel_futures=True)
+        _SPARE.reset(token)
+
+
+class _Team(Generic[Item, Result]):
+    """The caller, and as many helpers as there are `spare` threads while items are waiting."""
+
+    def __init__(self, function: Callable[[Item], Result], items: list[Item], spare: Semaphore) -> None:
+        self.function, self.waiting, self.spare = function, deque(enumerate(items)), spare
+        self.found: dict[int, Result] = {}
+        self.errors: dict[int, Exception] = {}
+
+    def results(self) -> list[Result]:
+        helpers: list[Thread] = []
+        try:
+            while self.waiting:
+                while len(helpers) + 1 < len(self.waiting) and self.spare.acquire(blocking=False):
+                    helper = Thread(target=copy_context().run, args=(self._help,))
+                    helper.start()
+                    helpers.append(helper)
+                self._take_one()
+        finally:
+            self.waiting.clear()
+            # While the caller only waits, the helpers may use its thread.
+            self.spare.release()
+            for helper in helpers:
+                helper.join()
+            self.spare.acquire()
+        if self.errors:
+            raise self.errors[min(self.errors)]
+        return [self.found[place] for place in range(len(self.found))]
+
+    def _help(self) -> None:
+        try:
+            while self.waiting:
+                self._take_one()
+        finally:
+            self.spare.release()
+
+    def _take_one(self) -> None:
+        try:
+            place, item = self.waiting.popleft()
+        except IndexError:
+            return
+        try:
+            self.found[place] = self.function(item)
+        except Exception as error:
+            self.errors[place] = error
+            self.waiting.clear()
 
 
 @contextmanager

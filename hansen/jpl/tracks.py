@@ -73,19 +73,21 @@ def fill_positions(
         first, length = times[piece, 2], times[piece, 3]
         record = min(max(int((t - first) / length), 0), layout[piece, 3] - 1)
         s = 2 * (t - (first + record * length)) / length - 1
-        at = layout[piece, 1] + record * 3 * count
+        # Unsigned, an index needs no check for a negative value.
+        at, step = np.uint64(layout[piece, 1] + record * 3 * count), np.uint64(count)
         x = y = z = 0.0
         value, before = 1.0, s
-        for k in range(count):
-            x += value * coefficients[at + k]
-            y += value * coefficients[at + count + k]
-            z += value * coefficients[at + 2 * count + k]
+        for k in range(at, at + step):
+            x += value * coefficients[k]
+            y += value * coefficients[k + step]
+            z += value * coefficients[k + step + step]
             value, before = 2 * s * value - before, value
         for body in range(len(out)):
             sign = signs[body, link]
-            out[body, 0] += sign * x
-            out[body, 1] += sign * y
-            out[body, 2] += sign * z
+            if sign != 0:
+                out[body, 0] += sign * x
+                out[body, 1] += sign * y
+                out[body, 2] += sign * z
 
 
 @compiled()

@@ -77,12 +77,12 @@ class Ellipse:
         Raises UnboundOrbitError for e ≥ 1.
         """
         r = math.hypot(*position)
-        momentum = np.cross(position, velocity)
+        momentum = _cross(position, velocity)
         size = math.hypot(*momentum)
         if size == 0:
             raise InputError("The velocity points along the radius, so the body falls into the Sun.")
         normal = momentum / size
-        to_perihelion = np.cross(velocity, momentum) / mu_au3_d2 - position / r
+        to_perihelion = _cross(velocity, momentum) / mu_au3_d2 - position / r
         to_perihelion -= normal * (to_perihelion @ normal)
         e = math.hypot(*to_perihelion)
         inverse_a = 2 / r - float(velocity @ velocity) / mu_au3_d2
@@ -92,7 +92,7 @@ class Ellipse:
         if e < 1e-14:
             e, to_perihelion = 0.0, _node_direction(normal)
         x_axis = to_perihelion / math.hypot(*to_perihelion)
-        y_axis = np.cross(normal, x_axis)
+        y_axis = _cross(normal, x_axis)
         if e < 0.5:
             anomaly = math.atan2(position @ y_axis / math.sqrt(1 - e * e), position @ x_axis + a * e)
         else:
@@ -117,7 +117,7 @@ class Ellipse:
         node = icrf_to_ecliptic(_node_direction(self.axes[2]))
         angles = (
             math.atan2(node[1], node[0]),
-            math.atan2(x_axis @ np.cross(normal, node), x_axis @ node),
+            math.atan2(x_axis @ _cross(normal, node), x_axis @ node),
             self.anomaly_rad,
         )
         inclination = math.degrees(math.atan2(math.hypot(normal[0], normal[1]), normal[2]))
@@ -131,14 +131,13 @@ class Ellipse:
 
     def state_at_anomaly(self, mean_anomaly_rad: Any) -> tuple[Array, Array]:
         """Return the ICRF position and velocity, in au and au/day, at mean anomalies of any shape."""
-        e = self.e
-        anomaly = kepler.eccentric_anomaly(kepler.wrap(mean_anomaly_rad), e)
-        sine, versine = np.sin(anomaly), 2 * np.sin(anomaly / 2) ** 2
+        e, (sine, versine) = self.e, kepler._sine_and_versine(mean_anomaly_rad, self.e)
         eta = math.sqrt((1 - e) * (1 + e))
         speed = self.a * self.mean_motion_rad_d / (1 - e + e * versine)
-        position = self.a * np.stack([1 - e - versine, eta * sine], axis=-1)
-        velocity = np.stack([-speed * sine, speed * eta * np.cos(anomaly)], axis=-1)
-        return position @ self.axes[:2], velocity @ self.axes[:2]
+        plane = np.empty((2, *sine.shape, 2))
+        plane[0, ..., 0], plane[0, ..., 1] = self.a * (1 - e - versine), self.a * eta * sine
+        plane[1, ..., 0], plane[1, ..., 1] = -speed * sine, speed * eta * (1 - versine)
+        return plane[0] @ self.axes[:2], plane[1] @ self.axes[:2]
 
     def position(self, jd: Any) -> Array:
         """Return heliocentric ICRF positions in au at Julian dates in TDB: (N, 3), or (3,) for one."""
@@ -147,6 +146,12 @@ class Ellipse:
     def velocity(self, jd: Any) -> Array:
         """Return heliocentric ICRF velocities in au/day at Julian dates in TDB."""
         return self.state_at_anomaly(self.mean_anomaly(jd))[1]
+
+
+def _cross(first: Array, second: Array) -> Array:
+    """Return the cross product of two single vectors, in a tenth of NumPy's time."""
+    (a, b, c), (x, y, z) = np.asarray(first).tolist(), np.asarray(second).tolist()
+    return np.array([b * z - c * y, c * x - a * z, a * y - b * x], dtype=float)
 
 
 def _node_direction(normal: Array) -> Array:

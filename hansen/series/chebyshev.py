@@ -28,6 +28,22 @@ def from_nodes(count: int, terms: int | None = None) -> Array:
     return matrix
 
 
+@lru_cache(maxsize=16)
+def at(x: float, terms: int = 256) -> Array:
+    """Return the polynomials at one point, and their first and second derivatives: (3, terms)."""
+    rows = [(1.0, 0.0, 0.0), (x, 1.0, 0.0)]
+    for _ in range(terms - 2):
+        (a, b, c), (value, slope, bend) = rows[-2:]
+        rows.append((2 * x * value - a, 2 * (x * slope + value) - b, 2 * (x * bend + 2 * slope) - c))
+    return np.array(rows[:terms]).T.copy()
+
+
+@cache
+def integrated_from_nodes(count: int) -> Array:
+    """Return the matrix from values at `nodes(count)` to the coefficients of their integral from 0."""
+    return chebyshev.chebint(from_nodes(count)).astype(float)
+
+
 @cache
 def closed_nodes(count: int) -> Array:
     """Return the extrema of T_(count−1), rising. They include both ends, so that pieces join exactly."""

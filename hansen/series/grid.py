@@ -1,6 +1,7 @@
 """From a series to its values on a grid of angles and times, and back."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import combinations
 from math import prod
 from typing import Any, NamedTuple
@@ -10,11 +11,12 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from hansen._compiling import compiled
+from hansen._threads import thread_map
 from hansen.constants import Array
 from hansen.series import chebyshev
 from hansen.series.codes import Fields, Integers
 from hansen.series.poisson import Complex, Key, PoissonSeries
-from hansen.series.tails import Tails
+from hansen.series.tails import Tails, cut_for
 
 # Takes harmonics (quantity, time or degree, harmonic) and their places in a grid's spectrum to how much each
 # matters, squared: (time or degree, harmonic), or with `summed` their sum over the first axis, (1, harmonic).
@@ -22,12 +24,13 @@ Weigher = Callable[[NDArray[Any], Any, bool], Array]
 # Times are taken in batches of about this many points, so that a batch stays in the processor's cache.
 _BATCH_POINTS = 40_000
 _MOST_POINTS = 2_000_000
+_SHRINK_FACTOR = 0.97
 
 
 class Grid(NamedTuple):
     """Chebyshev nodes in T by equal steps in each angle; the own angle comes last.
 
-    With `single`, what has three angles is transformed in single precision, which takes half the time.
+    With `single`, what has all the angles is transformed in single precision, which takes half the time.
     """
 
     names: Key
@@ -39,6 +42,14 @@ class Grid(NamedTuple):
     def holding(cls, names: Key, times: int, tops: Sequence[int]) -> "Grid":
         """Return the smallest grid of quick FFT lengths that holds the multiples `tops`."""
         return cls(names, times, tuple(fft.next_fast_len(2 * int(top) + 1, real=True) for top in tops))
+
+    @classmethod
+    def within(cls, names: Key, wanted: Sequence[int], most_points: int) -> "Grid":
+        """Return the grid for a degree and highest multiples, shrunk evenly if it would have too many points."""
+        times, tops = int(wanted[0]) + 1, [float(top) for top in wanted[1:]]
+        while (grid := cls.holding(names, times, [int(top) for top in tops])).points > most_points:
+            tops = [top * _SHRINK_FACTOR for top in tops]
+        return grid
 
     @property
     def tops(self) -> tuple[int, ...]:
@@ -53,8 +64,25 @@ class Grid(NamedTuple):
     @property
     def multiples(self) -> list[Integers]:
         """The multiples along each axis of the grid's real FFT, shaped to broadcast against each other."""
-        others = [(np.arange(size) + size // 2) % size - size // 2 for size in self.sizes[:-1]]
-        return list(np.ix_(*others, np.arange(self.sizes[-1] // 2 + 1)))
+        return _multiples(self.sizes)
+
+    def multiples_of(self, places: Integers) -> list[Integers]:
+        """Return the multiples of each angle at some places in the flattened real FFT."""
+        indices = np.unravel_index(places, [k.size for k in self.multiples])
+        return [k.ravel()[index] for k, index in zip(self.multiples, indices, strict=True)]
+
+    def resolved(self, power: Array) -> Array:
+        """Return a number for each harmonic in the real FFT's shape, and zero where the grid cannot tell its phase.
+
+        Raises FloatingPointError if they are not finite.
+        """
+        power = power.reshape([k.size for k in self.multiples])
+        if not np.isfinite(power.sum()):
+            raise FloatingPointError
+        for axis, size in enumerate(self.sizes):
+            if size % 2 == 0:
+                power[(slice(None),) * axis + (size // 2,)] = 0
+        return power
 
     def shape(self, angles: Key) -> tuple[int, ...]:
         """Return the sizes with only some of the other angles in play, and 1 for the rest."""
@@ -68,6 +96,12 @@ class Grid(NamedTuple):
         axis = self.names.index(name)
         shape = [size if index == axis else 1 for index, size in enumerate(self.sizes)]
         return (2 * np.pi / self.sizes[axis] * np.arange(self.sizes[axis], dtype=np.float64)).reshape(shape)
+
+
+@lru_cache(maxsize=256)
+def _multiples(sizes: tuple[int, ...]) -> list[Integers]:
+    others = [(np.arange(size) + size // 2) % size - size // 2 for size in sizes[:-1]]
+    return list(np.ix_(*others, np.arange(sizes[-1] // 2 + 1)))
 
 
 def sample(
@@ -87,9 +121,9 @@ def sample(
     sizes = [grid.sizes[axis] for axis in axes]
     basis = chebyshev.at_nodes(grid.times, group.reach[0] + 1)[batch] * scale
     own_length = min(group.reach[-1], (sizes[-1] - 1) // 2) + 1
-    dtype = np.complex64 if grid.single and len(key) == 2 else np.complex128
+    dtype = np.complex64 if grid.single and len(names) == 3 else np.complex128
     spectrum = np.zeros((group.count, len(basis), *(*sizes[:-1], 1, 1)[:2], own_length), dtype=dtype)
-    _scatter(*group.fields[2:], group.values, basis, spectrum)
+    _scatter(*group.fields[2:], np.ascontiguousarray(group.values), np.ascontiguousarray(basis), spectrum)
     for axis in range(2, 2 + len(key)):
         spectrum = fft.ifft(spectrum, axis=axis, norm="forward", overwrite_x=True)
     values = fft.irfft(spectrum, sizes[-1], norm="forward").reshape(*spectrum.shape[:2], *sizes)
@@ -135,21 +169,25 @@ class GridSpectrum(NamedTuple):
     harmonics: NDArray[Any]
 
     @classmethod
-    def of(cls, grid: Grid, joint: Callable[[slice], NDArray[Any]]) -> "GridSpectrum":
-        """Return the spectrum of the values, (quantity, time, *angles), that `joint` gives at a batch of times."""
-        step, harmonics = max(1, _BATCH_POINTS // prod(grid.sizes)), None
-        for start in range(0, grid.times, step):
-            batch = slice(start, start + step)
-            spectrum = fft.rfft(joint(batch), norm="forward")
+    def of(cls, grid: Grid, count: int, joint: Callable[[slice], NDArray[Any]]) -> "GridSpectrum":
+        """Return the spectrum of the values, (count, time, *angles), that `joint` gives at a batch of times."""
+        step = max(1, _BATCH_POINTS // prod(grid.sizes))
+
+        def transform(start: int) -> NDArray[Any]:
+            spectrum = fft.rfft(joint(slice(start, start + step)), norm="forward")
             for axis in range(2, spectrum.ndim - 1):
                 spectrum = fft.fft(spectrum, axis=axis, norm="forward", overwrite_x=True)
-            spectrum = spectrum.reshape(*spectrum.shape[:2], -1)
-            if step >= grid.times:
-                return cls(grid, spectrum)
-            if harmonics is None:
-                harmonics = np.empty((len(spectrum), grid.times, spectrum.shape[2]), dtype=spectrum.dtype)
-            harmonics[:, batch] = spectrum
-        assert harmonics is not None
+            return spectrum.reshape(*spectrum.shape[:2], -1)
+
+        if step >= grid.times:
+            return cls(grid, transform(0))
+        shape = (count, grid.times, prod(k.size for k in grid.multiples))
+        harmonics = np.empty(shape, np.complex64 if grid.single else complex)
+
+        def store(start: int) -> None:
+            harmonics[:, start : start + step] = transform(start)
+
+        thread_map(store, range(0, grid.times, step))
         return cls(grid, harmonics)
 
     def series(self, names: Key, weigh: Weigher, allowed: float) -> tuple[PoissonSeries, Tails]:
@@ -157,35 +195,22 @@ class GridSpectrum(NamedTuple):
 
         Raises FloatingPointError if the values were not finite.
         """
-        grid, multiples = self.grid, self.grid.multiples
-        shape = tuple(k.size for k in multiples)
+        grid = self.grid
         # By Parseval's theorem, the mean over the nodes is about the sum over the degrees.
-        power = (weigh(self.harmonics, slice(None), True) / grid.times).reshape(shape)
-        if not np.isfinite(power.sum()):
-            raise FloatingPointError
-        for axis, size in enumerate(grid.sizes):
-            if size % 2 == 0:
-                power[(slice(None),) * axis + (size // 2,)] = 0
-        chosen = np.flatnonzero(power > _cut(power, allowed**2 / 2))
-        at_nodes = self.harmonics.take(chosen, axis=2).astype(complex)
-        amplitudes = (chebyshev.from_nodes(grid.times) @ at_nodes.view(float)).view(complex)
-        weights = weigh(amplitudes, chosen, False)
-        harmonic, degree = np.nonzero(_cut(weights, allowed**2 / 2) < weights.T)
-        indices = np.unravel_index(chosen[harmonic], shape)
-        *others, own = (k.ravel()[index] for k, index in zip(multiples, indices, strict=True))
+        power = grid.resolved(weigh(self.harmonics, slice(None), True) / grid.times)
+        chosen = np.flatnonzero(power > cut_for(power, allowed**2 / 2))
+        amplitudes = self.harmonics.take(chosen, axis=2).astype(complex, copy=False)
+        if grid.times > 1:
+            amplitudes = (chebyshev.from_nodes(grid.times) @ amplitudes.view(float)).view(complex)
+        weights = weigh(amplitudes, chosen, False) if grid.times > 1 else power.take(chosen)[None]
+        harmonic, degree = np.nonzero(cut_for(weights, allowed**2 / 2) < weights.T)
+        *others, own = grid.multiples_of(chosen[harmonic])
         first, second = (*(names.index(name) for name in grid.names[:-1]), 0, 0)[:2]
-        j, k = (*others, 0 * own, 0 * own)[:2]
+        j, k = (*others, 0, 0)[:2]
         fields = Fields(first, second, j, k, own, degree)
         # A real FFT implies each harmonic's conjugate, but where the own angle is absent it holds both.
         values = amplitudes[:, degree, harmonic].T * np.where(own, 2, 1)[:, None]
         return PoissonSeries.of(names, fields, values), Tails.of(weights.sum(axis=1), power, grid.sizes)
-
-
-def _cut(power: Array, allowed: float) -> float:
-    """Return the size up to which some squares can go, with their sum under `allowed`."""
-    small = np.sort(power[power < allowed])
-    count = np.searchsorted(np.cumsum(small), allowed)
-    return float(small[count - 1]) if count else 0.0
 
 
 def transformed(
@@ -195,6 +220,8 @@ def transformed(
 
     The function maps the quantities on a grid, (quantities, time, *angles), to new ones.
     """
+
+    count = len(function(np.zeros((series.count, 1, 1)), np.zeros(1)))
 
     def weigh(harmonics: Complex, _: Any, summed: bool) -> Array:
         power = 4 * (harmonics.real**2 + harmonics.imag**2).sum(axis=0)
@@ -214,7 +241,7 @@ def transformed(
                 total = total + (-1) ** (len(groups[-1]) - len(group)) * function(values, angle)
             return total
 
-        return GridSpectrum.of(grid, joint).series(series.names, weigh, threshold / 2)
+        return GridSpectrum.of(grid, count, joint).series(series.names, weigh, threshold / 2)
 
     def group_of(key: Key) -> PoissonSeries:
         # A first guess, with a margin for the function's own harmonics; the tails correct it.

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebint
 
 from hansen._compiling import compiled
 from hansen.constants import Array
@@ -55,7 +54,7 @@ def integral(
     if negligible is None:
         return periodic
     folded = series.part((series.codes & MOST_DEGREE) >= np.repeat(safe, np.diff(harmonics)))
-    secular = chebint(_as_polynomial(folded, angles), axis=1).astype(float)
+    secular = _polynomial_integral(folded, angles)
     kept = np.flatnonzero(np.abs(secular).max(axis=0) > negligible).max(initial=0)
     return PoissonSeries.polynomial(series.own, secular[:, : min(kept, MOST_DEGREE) + 1]) + periodic
 
@@ -88,8 +87,8 @@ def _divided(
     return out_codes, out
 
 
-def _as_polynomial(series: PoissonSeries, angles: Angles) -> Array:
-    """Return the Chebyshev coefficients, (quantities, terms), of a slow series along the motion of its angles."""
+def _polynomial_integral(series: PoissonSeries, angles: Angles) -> Array:
+    """Return the Chebyshev coefficients, (quantities, terms), of a slow series' integral along its angles' motion."""
     harmonics, degree = runs(series.codes, HARMONIC_SHIFT), series.codes & MOST_DEGREE
     heads, top = series.part(harmonics[:-1]), degree.max(initial=0)
     phase, frequency = (
@@ -99,4 +98,4 @@ def _as_polynomial(series: PoissonSeries, angles: Angles) -> Array:
     count = top + 17 + int(1.5 * np.abs(frequency).max(initial=0.0))
     waves = np.exp(1j * (phase[:, None] + frequency[:, None] * chebyshev.nodes(count)))
     waves = np.repeat(waves, np.diff(harmonics), axis=0) * chebyshev.at_nodes(count, count).T[degree]
-    return (series.values.T @ waves).real @ chebyshev.from_nodes(count).T
+    return (series.values.T @ waves).real @ chebyshev.integrated_from_nodes(count).T

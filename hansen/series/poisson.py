@@ -7,12 +7,12 @@ from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 from scipy.special import jv
 
 from hansen._compiling import compiled
 from hansen.constants import Array
+from hansen.series import chebyshev
 from hansen.series.codes import (
     CONSTANT,
     GROUP_SHIFT,
@@ -22,6 +22,7 @@ from hansen.series.codes import (
     OWN_BITS,
     Fields,
     Integers,
+    arguments,
     group_code,
     runs,
 )
@@ -59,9 +60,9 @@ class PoissonSeries:
     @classmethod
     def of(cls, names: Key, fields: Fields, values: Complex) -> Self:
         """Return the sum of some terms, which may come in any order and sign, and more than once."""
-        codes, flipped = fields.standard()
+        codes, signs = fields.standard()
         values = np.array(values, dtype=complex, order="C")
-        values.imag *= np.where(flipped, -1, codes >> HARMONIC_SHIFT != CONSTANT >> HARMONIC_SHIFT)[:, None]
+        values.imag *= signs[:, None]
         return cls(names, *_merged(codes, values))
 
     @classmethod
@@ -73,8 +74,9 @@ class PoissonSeries:
     @classmethod
     def periodic(cls, own: str, harmonics: Complex) -> Self:
         """Return functions of the own angle alone, from their real FFT, of shape (quantities, harmonics)."""
-        k = np.arange(harmonics.shape[1])
-        return cls.of((own,), Fields(0, 0, 0 * k, 0, k, 0), (harmonics * np.where(k, 2, 1)).T)
+        values = np.multiply(harmonics.T, 2, order="C")
+        values[0] = harmonics[:, 0].real
+        return cls((own,), CONSTANT + (np.arange(len(values)) << HARMONIC_SHIFT), values)
 
     @classmethod
     def total(cls, parts: Sequence["PoissonSeries"]) -> Self:
@@ -121,12 +123,12 @@ class PoissonSeries:
     @cached_property
     def reach(self) -> tuple[int, ...]:
         """The highest degree, and the highest multiples of a group's other angles and of the own angle."""
-        *_, j, k, own, degree = (int(np.abs(field).max(initial=0)) for field in self.fields)
+        j, k, own, degree = np.abs(self.fields[2:]).max(axis=1, initial=0).tolist()
         return degree, *(top for top in (j, k) if top), own
 
     def part(self, chosen: Any) -> Self:
         """Return the series of some of the terms."""
-        return replace(self, codes=self.codes[chosen], values=self.values[chosen])
+        return type(self)(self.names, self.codes[chosen], self.values[chosen])
 
     def alone(self) -> Self:
         """Return the part that has no angle but its own."""
@@ -136,12 +138,13 @@ class PoissonSeries:
         """Return the Chebyshev coefficients, (quantities, at least `terms`), of a harmonic of the own angle alone."""
         start = CONSTANT + (multiple << HARMONIC_SHIFT)
         found = self.part(slice(*np.searchsorted(self.codes, [start, start + MOST_DEGREE + 1])))
-        out = np.zeros((self.count, max(terms, found.reach[0] + 1)), dtype=complex)
-        out[:, found.fields.degree] = found.values.T
+        degree = found.codes & MOST_DEGREE
+        out = np.zeros((self.count, max(terms, degree.max(initial=0) + 1)), dtype=complex)
+        out[:, degree] = found.values.T
         return out
 
     def __getitem__(self, quantities: Any) -> Self:
-        return replace(self, values=np.ascontiguousarray(self.values[:, quantities]))
+        return type(self)(self.names, self.codes, np.ascontiguousarray(self.values[:, quantities]))
 
     def __add__(self, other: "PoissonSeries") -> Self:
         return self.total([self, other])
@@ -165,9 +168,7 @@ class PoissonSeries:
 
     def over_terms(self, by_angle: Any) -> Array:
         """Return, for each term, the sum of its multipliers times a number for each angle."""
-        numbers, terms = np.asarray(by_angle), self.fields
-        others = terms.first_multiple * numbers[terms.first] + terms.second_multiple * numbers[terms.second]
-        return others + terms.own_multiple * numbers[0]
+        return arguments(self.codes, np.array(by_angle, dtype=float))
 
     def frequencies(self, angles: Angles) -> Array:
         """Return the rate of each term's argument."""
@@ -176,10 +177,7 @@ class PoissonSeries:
     def at(self, angles: Angles, time: float) -> Array:
         """Return each quantity at one T."""
         argument = self.over_terms([angles[name].phase + angles[name].rate * time for name in self.names])
-        degree = self.fields.degree
-        return (
-            (np.exp(1j * argument) * chebvander(time, degree.max(initial=0))[0, degree]) @ self.values
-        ).real
+        return ((np.exp(1j * argument) * chebyshev.at(time)[0, self.codes & MOST_DEGREE]) @ self.values).real
 
     def combined(self, factors: Complex, negligible: float = 0.0) -> Self:
         """Return the series Σ_j factors[i, j](own angle) × quantity j.
@@ -286,7 +284,7 @@ def _convolved(
         np.empty(2 * len(codes), np.int64),
         np.empty((2 * len(codes), taps.shape[1]), np.complex128),
     )
-    count, widths = 0, np.zeros(values.shape, np.int64)
+    count, widths = np.int64(0), np.zeros(values.shape, np.int64)
     for line in range(len(lines) - 1):
         start, end = lines[line], lines[line + 1]
         low, high, degrees = 2**OWN_BITS, 0, 0
@@ -320,7 +318,7 @@ def _modulated(
     codes: Integers, values: Complex, harmonics: Integers, waves: Complex, which: Integers, negligible: float
 ) -> tuple[Integers, Complex]:
     """Multiply each harmonic's amplitude by the Chebyshev series `waves[which]`: 2 T_m T_n = T_(m+n) + T_|m−n|."""
-    out_codes, out, count = np.empty_like(codes), np.empty_like(values), 0
+    out_codes, out, count = np.empty_like(codes), np.empty_like(values), np.int64(0)
     for harmonic in range(len(harmonics) - 1):
         start, end = harmonics[harmonic], harmonics[harmonic + 1]
         wave, size = waves[which[start]], 0.0

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from hansen._compiling import compiled
 from hansen.constants import Array
 
 
@@ -17,16 +18,17 @@ class Tails(NamedTuple):
     @classmethod
     def of(cls, by_degree: Array, power: Array, sizes: Sequence[int]) -> "Tails":
         """Return the tails of squared sizes, by degree and laid out as the real FFT of a grid of these sizes."""
-        profiles = [
-            by_degree,
-            *(_by_multiple(power, axis, (size - 1) // 2, np.add) for axis, size in enumerate(sizes)),
-        ]
-        return cls(tuple(np.sqrt(np.cumsum(profile[::-1])[::-1]) for profile in profiles))
+        profiles = by_degree, *by_multiple(power, sizes, largest=False)
+        return cls(tuple(map(_from_each_up, profiles)))
 
     @property
     def total(self) -> float:
         """The size of the whole."""
         return float(self.axes[0][0])
+
+    def at_edge(self, share: float) -> float:
+        """Return the largest of the angles' tails, read a share of the way in from the edge, clear of aliases."""
+        return max(float(tail[-1 - int(len(tail) * share)]) for tail in self.axes[1:])
 
     def significant(self, threshold: float) -> list[int]:
         """Return, for each axis, the highest index that must be kept for the rest to stay under a threshold."""
@@ -55,29 +57,87 @@ class Tails(NamedTuple):
         """Return about how many points in the angles a grid would need, however far that is from this one."""
         return math.prod(2 * top + 2 for top in self.needed(threshold, growth=100)[1:])
 
-    def unaliased(self, gains: Array, threshold: float) -> list[int]:
+    def unaliased(self, gains: Sequence[Array], threshold: float) -> list[int]:
         """Return, for each angle, the highest multiple that a grid should hold for aliasing to do no harm.
 
         A grid of N points takes harmonic N − k for harmonic k, which may have a small divisor and so a far larger
-        gain. These are the tails of the plain spectrum, and `gains` has each harmonic's.
+        gain. These are the tails of the plain spectrum, and `gains` has the largest at each multiple of each angle.
         """
-        wanted = []
-        for axis, tail in enumerate(self.axes[1:]):
-            top = len(tail) - 1
-            gain = _by_multiple(gains, axis, top, np.maximum)
-            inner, edge = top // 3, top - top // 6
-            if not tail[edge] * gain.max() > threshold:
-                clear = np.searchsorted(-tail, -threshold / gain)
+        return [_unaliased(tail, gain, threshold) for tail, gain in zip(self.axes[1:], gains, strict=True)]
+
+
+@compiled()
+def _from_each_up(squares: Array) -> Array:
+    out, total = np.empty(len(squares)), 0.0
+    for k in range(len(squares) - 1, -1, -1):
+        total += squares[k]
+        out[k] = math.sqrt(total)
+    return out
+
+
+@compiled(error_model="numpy")
+def _unaliased(tail: Array, gain: Array, threshold: float) -> int:
+    top, largest, wanted = len(tail) - 1, 0.0, 0.0
+    inner, edge = top // 3, top - top // 6
+    for k in range(len(gain)):
+        largest = max(largest, gain[k])
+    for k in range(len(gain)):
+        # The multiple from which the tail does no harm on harmonic k: found, or else extrapolated.
+        clear = 0.0
+        if tail[edge] * largest > threshold:
+            fall = max(math.log(tail[inner] / tail[edge]) / (edge - inner), 1e-9)
+            clear = edge + math.log(tail[edge] * gain[k] / threshold) / fall
+        else:
+            while clear <= top and tail[int(clear)] * gain[k] > threshold:
+                clear += 1
+        wanted = max(wanted, k + clear if clear > 0 else 0.0)
+    return int(min(wanted / 2, 2.0 * top))
+
+
+def by_multiple(values: Array, sizes: Sequence[int], *, largest: bool) -> list[Array]:
+    """Return, for each angle, the sum or the largest of the values at each size of its multiple.
+
+    The values are not negative, and are laid out as the real FFT of a grid of these sizes.
+    """
+    found = _profiles(values.reshape(*(1,) * (3 - len(sizes)), *values.shape), largest)
+    return [row[: (size + 1) // 2] for row, size in zip(found[-len(sizes) :], sizes, strict=True)]
+
+
+@compiled(fastmath={"reassoc", "nsz"})
+def _profiles(values: Array, largest: bool) -> Array:
+    firsts, seconds, length = values.shape
+    out = np.zeros((3, firsts + seconds + length))
+    for first in range(firsts):
+        for second in range(seconds):
+            line, own, whole = values[first, second], out[2], 0.0
+            j, k = min(first, firsts - first), min(second, seconds - second)
+            if largest:
+                for i in range(length):
+                    own[i], whole = max(own[i], line[i]), max(whole, line[i])
+                out[0, j], out[1, k] = max(out[0, j], whole), max(out[1, k], whole)
             else:
-                fall = max(math.log(tail[inner] / tail[edge]) / (edge - inner), 1e-9)
-                clear = np.maximum(edge + np.log(tail[edge] * gain / threshold) / fall, 0)
-            wanted.append(int(min((np.arange(top + 1) + clear)[clear > 0].max(initial=0) / 2, 2 * top)))
-        return wanted
+                for i in range(length):
+                    own[i], whole = own[i] + line[i], whole + line[i]
+                out[0, j], out[1, k] = out[0, j] + whole, out[1, k] + whole
+    return out
 
 
-def _by_multiple(values: Array, axis: int, top: int, combine: np.ufunc) -> Array:
-    """Return values laid out as a real FFT, combined over all angles but one, and over that one's sign."""
-    profile = combine.reduce(values, axis=tuple(other for other in range(values.ndim) if other != axis))
-    if axis < values.ndim - 1:
-        profile[1 : top + 1] = combine(profile[1 : top + 1], profile[: -top - 1 : -1])
-    return profile[: top + 1]
+def cut_for(power: Array, allowed: float) -> float:
+    """Return, to a sixteenth, the size up to which some squares can go with their sum under `allowed`."""
+    return float(np.int64(_cut_bits(power.ravel(), power.ravel().view(np.int64), allowed)).view(float))
+
+
+@compiled()
+def _cut_bits(power: Array, bits: Any, allowed: float) -> int:
+    """Sort by the leading bits, which rise with a positive number."""
+    sums = np.zeros(1024)
+    top = max((math.frexp(allowed)[1] + 1023) << 4, len(sums))
+    for i in range(len(power)):
+        if power[i] < allowed:
+            sums[max((bits[i] >> 48) - top + len(sums), 0)] += power[i]
+    total = 0.0
+    for place in range(len(sums)):
+        total += sums[place]
+        if total >= allowed:
+            return (top - len(sums) + place) << 48
+    return (top - 32) << 48

@@ -142,6 +142,22 @@ class TermList:
             amplitudes[:, :-1] += chebder(self.amplitudes, scl=scale, axis=1)
         return replace(self, amplitudes=amplitudes)
 
+    def near(self, angles: Array, x: float, rates: Array, x_rate: float) -> Array:
+        """Return the quantities and their partial derivatives at one point, (6, quantities), with no compiled table.
+
+        The angles and x advance at these rates. The rows are the value, the derivatives through x and through the
+        angles, and the second derivatives: twice through x, once through each, and twice through the angles.
+        """
+        assert self.interval is not None
+        scale = 2 * x_rate / (self.interval[1] - self.interval[0])
+        basis = chebyshev.at(
+            float(self.scaled(np.array(x))), self.amplitudes.shape[1]
+        ).T * scale ** np.arange(3)
+        value, slope, bend = (self.amplitudes @ basis).T * np.exp(1j * (self.multipliers @ angles))
+        turn = 1j * (self.multipliers @ rates)
+        parts = value, slope, turn * value, bend, turn * slope, turn * turn * value
+        return np.array([np.bincount(self.quantity, part.real, self.count) for part in parts])
+
     def evaluate(self, angles: Array, x: Array) -> Array:
         """Return (quantities, N) from angles of shape (len(names), N) and x of shape (N,)."""
         x, shape = self.scaled(x), self._shape
@@ -175,13 +191,8 @@ class TermList:
         return self._compiled(self.multipliers @ 1021.0 ** np.linspace(0, 4, len(self.names)))
 
     def _compiled(self, keys: Array | Integers) -> Compiled:
-        multipliers, amplitudes = (
-            np.ascontiguousarray(self.multipliers),
-            np.ascontiguousarray(self.amplitudes),
-        )
-        return _packed(
-            np.argsort(keys, kind="stable"), self.quantity, multipliers, amplitudes, _lengths(amplitudes)
-        )
+        columns = map(np.ascontiguousarray, (self.quantity, self.multipliers, self.amplitudes))
+        return _packed(np.argsort(keys, kind="stable"), *columns, _lengths(self.amplitudes))
 
 
 def _lengths(amplitudes: Complex) -> Integers:

@@ -62,9 +62,21 @@ def truncated(
     sizes = envelope(table.amplitudes)
     sizes[protected] = 0
 
-    def part(mask: NDArray[np.bool_]) -> TermList:
-        rows = np.flatnonzero(mask.any(axis=1))
-        return replace(table.rows(rows), amplitudes=table.amplitudes[rows] * mask[rows])
+    # Most rows have few degrees, so the bands are sought among the coefficients that are there.
+    row, degree = np.nonzero(sizes)
 
-    cut, cost = highest_cut(sizes, lambda mask: part(mask).evaluate(*points), error, allowed)
-    return part((sizes > cut) | protected[:, None]).compact(), cost
+    def dropped(mask: NDArray[np.bool_]) -> Array:
+        own, degrees = row[mask], degree[mask]
+        begins = np.diff(own, prepend=-1) > 0
+        amplitudes = np.zeros((begins.sum(), degrees.max(initial=0) + 1), dtype=complex)
+        amplitudes[begins.cumsum() - 1, degrees] = table.amplitudes[own, degrees]
+        rows = own[begins]
+        return replace(
+            table, quantity=table.quantity[rows], multipliers=table.multipliers[rows], amplitudes=amplitudes
+        ).evaluate(*points)
+
+    cut, cost = highest_cut(sizes[row, degree], dropped, error, allowed)
+    kept = (sizes > cut) | protected[:, None]
+    rows = np.flatnonzero(kept[:, 0])
+    shorter = table.rows(rows)
+    return replace(shorter, amplitudes=shorter.amplitudes * kept[rows]).compact(), cost

@@ -34,7 +34,7 @@ def largest_error(
     jd = motion.epoch + motion.times.ravel()
     jd = jd[(span[0] <= jd) & (jd <= span[1])]
     jd = np.concatenate([jd[:: len(jd) // _NODES_CHECKED + 1], np.linspace(*span, _STEPS_CHECKED)])
-    found = np.concatenate([position(jd[at : at + _AT_A_TIME]) for at in range(0, len(jd), _AT_A_TIME)])
+    found = np.concatenate([position(part) for part in np.array_split(jd, len(jd) // _AT_A_TIME + 1)])
     truth = motion.state(jd - motion.epoch)[0]
     sine = np.linalg.norm(np.cross(found, truth), axis=1)
     return float(np.arctan2(sine, (found * truth).sum(axis=1)).max())

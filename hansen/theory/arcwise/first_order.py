@@ -155,7 +155,9 @@ def _integrated(
         raise ConvergenceError(
             f"The mean motion is commensurable with {m} times {name}'s, so past revolutions have no sum. {ADVICE}"
         )
-    factors = np.array([linear_factors(ellipse.e, arc.eccentric) for arc in nodes]).transpose(1, 2, 0, 3)
+    factors = np.array(
+        [linear_factors(ellipse.e, np.cos(arc.eccentric), np.sin(arc.eccentric)) for arc in nodes]
+    ).transpose(1, 2, 0, 3)
     to_degrees = chebyshev.from_closed_nodes(count)
 
     def summed(rate: Complex) -> Complex:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hansen._compiling import compiled
 from hansen.constants import AU_KM, SUN_RADIUS_AU, Array
 from hansen.errors import ConvergenceError, ImpactError, InputError, UnboundOrbitError
 from hansen.jpl.bodies import BODIES, title
@@ -109,14 +110,27 @@ def _reversed(arc: _Arc) -> _Arc:
     return _Arc(arc.ellipse, nodes, arc.t[::-1], arc.variables[:, ::-1], arc.distances[:, ::-1])
 
 
+@compiled()
+def _distances(position: Array, others: Array, radii: Array) -> tuple[Array, bool]:
+    """Return the distances from each perturber and then from the Sun, and whether any is within its radius."""
+    out, within = np.empty((len(radii), position.shape[1])), False
+    for body in range(len(radii)):
+        for i in range(position.shape[1]):
+            square = 0.0
+            for axis in range(3):
+                apart = position[axis, i] - (others[body, axis, i] if body < len(others) else 0.0)
+                square += apart * apart
+            out[body, i] = math.sqrt(square)
+            within |= out[body, i] < radii[body]
+    return out, within
+
+
 class _Marcher:
     def __init__(self, orbit: Orbit, field: ForceField, tolerance: float, cuts: list[float]) -> None:
         self.orbit, self.field, self.tolerance, self.cuts = orbit, field, tolerance, cuts
         self.gm = np.array(list(field.gm.values()))
         self._weights: dict[Ellipse, Array] = {}
-        self.radii = np.array([*(BODIES[name].radius_km / AU_KM for name in field.gm), SUN_RADIUS_AU])[
-            :, None
-        ]
+        self.radii = np.array([*(BODIES[name].radius_km / AU_KM for name in field.gm), SUN_RADIUS_AU])
 
     def run(self, ellipse: Ellipse, stop: float) -> list[_Arc]:
         """Return the arcs from the epoch to `stop` days from it, in the order in which they were solved."""
@@ -205,7 +219,7 @@ class _Marcher:
         n = ellipse.mean_motion_rad_d
         nodes = arc_nodes(begin, begin + length, ellipse.e, tuning.ARC_NODES)
         t = t0 + (nodes.mean - nodes.mean[0]) / n
-        others = np.ascontiguousarray(ellipse.axes @ track_positions(self.field.tracks, t).transpose(1, 2, 0))
+        others = ellipse.axes @ track_positions(self.field.tracks, t).transpose(1, 2, 0).copy()
         start = first.copy()
         start[Z] = 0
         allowed = max(
@@ -217,20 +231,19 @@ class _Marcher:
             return None
         values, position = body.values, body.position
         values[Z] += first[Z]
-        apart = np.concatenate([others - position, position[None]])
-        distances = np.sqrt(np.einsum("ijk,ijk->ik", apart, apart))
-        self.check_impact(t, distances)
+        distances, within = _distances(position, others, self.radii)
+        if within:
+            raise self.impact(t, distances)
         return _Arc(ellipse, nodes, t, values, distances[:-1]), used
 
-    def check_impact(self, t: Array, distances: Array) -> None:
-        inside = distances < self.radii
-        if inside.any():
-            node = inside.any(axis=0).argmax()
-            name = [*map(title, self.field.gm), "the Sun"][inside[:, node].argmax()]
-            date = describe_date(self.orbit.epoch + t[node])
-            raise ImpactError(
-                f"{self.orbit.name} strikes {name} on {date}: no theory goes past an impact. End the span before it."
-            )
+    def impact(self, t: Array, distances: Array) -> ImpactError:
+        inside = distances < self.radii[:, None]
+        node = inside.any(axis=0).argmax()
+        name = [*map(title, self.field.gm), "the Sun"][inside[:, node].argmax()]
+        date = describe_date(self.orbit.epoch + t[node])
+        return ImpactError(
+            f"{self.orbit.name} strikes {name} on {date}: no theory goes past an impact. End the span before it."
+        )
 
     def failure(self, ellipse: Ellipse, t: float, first: Array) -> Exception:
         date = describe_date(self.orbit.epoch + t)

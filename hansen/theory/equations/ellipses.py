@@ -22,6 +22,13 @@ def anomaly_at(ellipse: Ellipse, epoch: float, t: Any) -> Any:
     return ellipse.anomaly_rad + ellipse.mean_motion_rad_d * (t - (ellipse.epoch - epoch))
 
 
+def positions_on(ellipse: Ellipse, anomaly: Array, axes: Array) -> Array:
+    """Return positions in au, (3, N), at mean anomalies, along three ICRF unit vectors that are the rows of `axes`."""
+    plane, e = kepler._sine_and_versine(anomaly, ellipse.e), ellipse.e
+    plane[1] -= 1 - e
+    return axes @ (ellipse.axes[1::-1].T * [ellipse.a * math.sqrt((1 - e) * (1 + e)), -ellipse.a]) @ plane
+
+
 def ellipse_through(orbit: Orbit, guess: Ellipse, values: Array) -> Ellipse:
     """Return the ellipse from which the coordinates `values`, of shape (7, 1), lead to an orbit's state."""
     ellipse, shift = guess, float(values[0, 0])

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hansen._compiling import compiled
 from hansen.constants import Array
 from hansen.errors import InputError
 from hansen.orbits import Ellipse, kepler
@@ -32,10 +33,10 @@ def cut_anomalies(ellipse: Ellipse, radii: Sequence[float]) -> Array:
     return np.unique(np.arccos((1 - np.array(radii) / ellipse.a) / ellipse.e))
 
 
-def arc_variable(anomaly: Any, e: Any, superior: Any) -> Array:
+def arc_variable(anomaly: Any, e: Any, superior: Any) -> Any:
     """Return sin(E/2), for −π < E < π, or on a superior arc cos(f/2), for 0 < E < 2π."""
     sin, cos = np.sin(anomaly / 2), np.cos(anomaly / 2)
-    return np.where(superior, cos / np.sqrt(cos * cos + (1 + e) / (1 - e) * sin * sin), sin)
+    return superior * cos / np.sqrt(cos * cos + (1 + e) / (1 - e) * sin * sin) + (1 - superior) * sin
 
 
 class Nodes(NamedTuple):
@@ -54,18 +55,26 @@ def arc_nodes(first: float, last: float, e: float, count: int) -> Nodes:
     apsis = math.floor(high) if math.floor(high) >= low else round((low + high) / 2)
     superior = apsis % 2 == 1
     turns = 2 * math.pi * (apsis // 2)
-    start, end = arc_variable(np.array([first - turns, last - turns]), e, superior).tolist()
-    value = (end + start) / 2 + (end - start) / 2 * chebyshev.closed_nodes(count)
-    other = np.sqrt(1 - value * value)
-    if superior:
-        anomaly = 2 * np.arctan2(math.sqrt(1 - e) * other, math.sqrt(1 + e) * value)
-        slope = -((1 - e * np.cos(anomaly)) ** 2) / math.sqrt(1 - e * e)
-    else:
-        anomaly = 2 * np.arcsin(value)
-        slope = 1 - e * np.cos(anomaly)
-    return Nodes(
-        superior, (start, end), anomaly, kepler.mean_anomaly(anomaly, e), slope * (end - start) / other
-    )
+    start, end = (float(arc_variable(anomaly - turns, e, superior)) for anomaly in (first, last))
+    anomaly, slope = _anomalies(start, end, chebyshev.closed_nodes(count), float(e), superior)
+    return Nodes(superior, (start, end), anomaly, kepler.mean_anomaly(anomaly, e), slope)
+
+
+@compiled(error_model="numpy")
+def _anomalies(start: float, end: float, sines: Array, e: float, superior: bool) -> tuple[Array, Array]:
+    """Return E, and the mean anomaly's derivative by sin k, at some values of sin k."""
+    anomaly, slope = np.empty(len(sines)), np.empty(len(sines))
+    for i, sine in enumerate(sines):
+        value = (end + start) / 2 + (end - start) / 2 * sine
+        other = math.sqrt(1 - value * value)
+        if superior:
+            anomaly[i] = 2 * math.atan2(math.sqrt(1 - e) * other, math.sqrt(1 + e) * value)
+            slope[i] = -((1 - e * math.cos(anomaly[i])) ** 2) / math.sqrt(1 - e * e)
+        else:
+            anomaly[i] = 2 * math.asin(value)
+            slope[i] = 1 - e * math.cos(anomaly[i])
+        slope[i] *= (end - start) / other
+    return anomaly, slope
 
 
 def arc_edges(cuts: Array) -> Array:

@@ -212,13 +212,13 @@ def second_order(ahead: Array, behind: Array) -> Array:
     return ahead
 
 
-def linear_factors(e: float, anomaly: Array) -> Array:
-    """Return the factors, (3, 7, N), by which Z′/n, ν and u are linear in the variables at eccentric anomalies.
+def linear_factors(e: float, cos: Array, sin: Array) -> Array:
+    """Return the factors, (3, 7, N), by which Z′/n, ν and u are linear in the variables, from cos E and sin E.
 
     The first row is W̄₀ of (63), the second follows from (44), and the third is (81).
     """
-    x, y = np.cos(anomaly) - e, math.sqrt((1 - e) * (1 + e)) * np.sin(anomaly)
-    factors = np.zeros((3, 7, len(anomaly)))
+    x, y = cos - e, math.sqrt((1 - e) * (1 + e)) * sin
+    factors = np.zeros((3, 7, len(cos)))
     factors[0, D], factors[0, WC], factors[0, WS] = -3, x, y
     factors[1, D], factors[1, WC], factors[1, WS] = 2, -x / 2, -y / 2
     factors[2, P], factors[2, Q] = -x, y

@@ -17,8 +17,8 @@ QUANTITIES = ("n_dz", "nu", "u", "gamma")
 
 def _plane(e: float, anomaly: Array) -> tuple[Array, Array, Array]:
     """Return (x, y) = (r₀/a₀)(cos f₀, sin f₀) and its first two derivatives by the mean anomaly."""
-    eccentric = kepler.eccentric_anomaly(kepler.wrap(anomaly), e)
-    cos, sin, eta = np.cos(eccentric), np.sin(eccentric), math.sqrt((1 - e) * (1 + e))
+    sin, versine = kepler._sine_and_versine(anomaly, e)
+    cos, eta = 1 - versine, math.sqrt((1 - e) * (1 + e))
     place = np.array([cos - e, eta * sin])
     return place, np.array([-sin, eta * cos]) / (1 - e * cos), -place / (1 - e * cos) ** 3
 
@@ -102,7 +102,7 @@ def state(ellipse: Ellipse, anomaly: Array, values: Array) -> Array:
     the rate of Γ, make it the exact derivative of the position even where the coordinates are approximate.
     """
     arrays = (np.ascontiguousarray(array, dtype=float) for array in (anomaly, values))
-    return transformed_state(ellipse.a, ellipse.e, ellipse.mean_motion_rad_d, ellipse.axes, *arrays)
+    return transformed_state(ellipse.a, ellipse.e, ellipse.mean_motion_rad_d, ellipse.axes.copy(), *arrays)
 
 
 def gamma_rate(ellipse: Ellipse, anomaly: Array, values: Array) -> float:
@@ -117,10 +117,12 @@ def transformed_state(a: float, e: float, n: float, axes: Array, anomaly: Array,
     """Hansen's transformation (32), with p and q from s by (30)."""
     out = np.empty((2, len(anomaly), 3))
     eta = math.sqrt((1 - e) * (1 + e))
+    mean = np.empty(len(anomaly))
     for i in range(len(anomaly)):
-        mean = anomaly[i] + values[0, i]
-        root = kepler.solve(mean - 2 * math.pi * np.rint(mean / (2 * math.pi)), e)
-        sin, versine = math.sin(root), 2 * math.sin(root / 2) ** 2
+        mean[i] = anomaly[i] + values[0, i]
+    roots = kepler._roots(mean, e)
+    for i in range(len(anomaly)):
+        sin, versine = roots[1, i], roots[2, i]
         rho = 1 - e + e * versine
         cos_f, sin_f = (1 - e - versine) / rho, eta * sin / rho
         motion = n + values[4, i]

@@ -60,10 +60,10 @@ def _pinned(expansion: Expansion, wanted: Array) -> Expansion:
     change the mean motion, and the error would grow; spread over the periodic terms, it stays as small as it is.
     """
     epoch = np.zeros(1)
-    have = expansion.values(epoch)[:, 0]
+    have = expansion.values_at_epoch()[:, 0]
     for quantity in range(3):
         expansion = _nudged(expansion, quantity, (wanted[:, 0] - have[:7])[[quantity, 4 + quantity]])
-    values, table = expansion.values(epoch), expansion.terms
+    values, table = expansion.values_at_epoch(), expansion.terms
     if not (table.quantity == 3).any() and len(table.quantity):
         # The first order has no Γ, yet its velocity needs Γ's rate; the fastest argument gives it with the least term.
         fastest = table.rows(np.abs(table.multipliers @ expansion.phases_and_rates[1]).argmax(keepdims=True))

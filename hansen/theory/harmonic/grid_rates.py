@@ -1,5 +1,6 @@
 """Hansen's rates on one grid of angles and times."""
 
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -7,13 +8,28 @@ from numpy.typing import NDArray
 
 from hansen._compiling import compiled
 from hansen.constants import Array
+from hansen.orbits import Ellipse
 from hansen.series.grid import Grid, GridSpectrum, sample, subsets
 from hansen.series.poisson import Key, PoissonSeries
-from hansen.theory.equations.rates import NU, SECOND_ORDER_STEP, rates, second_order
+from hansen.theory.equations.rates import (
+    NU,
+    SECOND_ORDER_STEP,
+    WC,
+    WS,
+    CentralForces,
+    D,
+    P,
+    Q,
+    rates,
+    second_order,
+)
 from hansen.theory.harmonic.problem import HarmonicProblem
 
-# "first": the rates on the unperturbed ellipses. "second": their terms of the second degree. "exact": themselves.
+# "first": the rates on the unperturbed ellipses. "second": what a group of the first order's terms does to that
+# group's own rates. "exact": the rates themselves.
 Mode = Literal["first", "second", "exact"]
+# The rows that the first order has.
+_FORCED = [D, WC, WS, P, Q]
 
 
 def rate_spectrum(
@@ -23,7 +39,11 @@ def rate_spectrum(
 
     With two planets that is F(j, k) − F(j) − F(k) + F(), so that the parts of all grids add up to F.
     """
-    rows = _GridRates(problem, grid, variables, mode)
+    if variables is None:
+        return _first_order(problem, grid)
+    if mode == "second":
+        return _second_order(problem, grid, variables)
+    rows = _GridRates(problem, grid, variables)
     others, whole = grid.names[:-1], slice(None)
     # What lacks one of the angles is small, and is found for all the times at once.
     smaller = {group: rows.variables(group, whole) for group in subsets(others)[:-1]}
@@ -45,32 +65,70 @@ def rate_spectrum(
         values = rows.on(others, batch, rows.variables(others, batch), bases, faces)
         return values.reshape(*values.shape[:2], *grid.sizes)
 
-    return GridSpectrum.of(grid, joint)
+    return GridSpectrum.of(grid, 9, joint)
+
+
+class OnePlanet:
+    """The kernel on a grid with one planet on its ellipse, or with none. `central` adds the forces of no planet."""
+
+    def __init__(self, problem: HarmonicProblem, grid: Grid, *, central: bool) -> None:
+        self.circle = problem.circle(grid.sizes[-1])
+        self.constants = (problem.forces if central else CentralForces(relativity=False)).packed(
+            problem.ellipse
+        )
+        self.gm = np.array([problem.gm[name] for name in grid.names[:-1]])
+        self.places = np.zeros((0, 3, 1))
+        for name in grid.names[:-1]:
+            self.places = (problem.ellipse.axes @ _on_ellipse(problem, grid, name).reshape(3, -1))[None]
+
+    def rows(self, variables: Array, shift: Array | None = None) -> Array:
+        """Return the nine rows, the rates by the day, with the planet moved by `shift` in the ellipse's frame."""
+        places = self.places if shift is None else self.places + shift[:, None]
+        return rates(variables, *self.circle, places, self.gm, self.constants, 9)
+
+
+def _first_order(problem: HarmonicProblem, grid: Grid) -> GridSpectrum:
+    planet = OnePlanet(problem, grid, central=len(grid.names) == 1)
+    rows = planet.rows(np.zeros((7, grid.points)))[_FORCED].reshape(len(_FORCED), 1, *grid.sizes)
+    rows *= problem.days_per_unit(planet.circle[0])
+    found = GridSpectrum.of(grid, len(rows), lambda _: rows).harmonics
+    harmonics = np.zeros((9, *found.shape[1:]), dtype=complex)
+    harmonics[_FORCED] = found
+    return GridSpectrum(grid, harmonics)
+
+
+def _second_order(problem: HarmonicProblem, grid: Grid, first: PoissonSeries) -> GridSpectrum:
+    planet = OnePlanet(problem, grid, central=True)
+
+    def joint(batch: slice) -> Array:
+        if (step := sample(first, grid, grid.names[:-1], batch, SECOND_ORDER_STEP)) is None:
+            return np.zeros((9, len(range(grid.times)[batch]), *grid.sizes))
+        step = step.reshape(7, -1)
+        rows = second_order(planet.rows(step), planet.rows(-step))
+        rows[:NU] *= problem.half_d
+        return rows.reshape(9, -1, *grid.sizes)
+
+    return GridSpectrum.of(grid, 9, joint)
 
 
 class _GridRates:
     """The kernel on a grid or on a face of it. Arrays have the axes (row, time, first, second, own)."""
 
-    def __init__(
-        self, problem: HarmonicProblem, grid: Grid, variables: PoissonSeries | None, mode: Mode
-    ) -> None:
-        self.problem, self.grid, self.series, self.mode = problem, grid, variables, mode
-        anomaly = problem.eccentric_anomaly(grid.sizes[-1])
-        self.cos, self.sin = np.cos(anomaly), np.sin(anomaly)
+    def __init__(self, problem: HarmonicProblem, grid: Grid, variables: PoissonSeries) -> None:
+        self.problem, self.grid, self.series = problem, grid, variables
+        self.cos, self.sin = problem.circle(grid.sizes[-1])
         self.constants = problem.forces.packed(problem.ellipse)
-        self.step = SECOND_ORDER_STEP if mode == "second" else 1.0
-        self.nothing = np.zeros((9, 1, 1, 1, len(anomaly)))
-        self.scale = np.ones((9, len(anomaly)))
-        self.scale[:NU] = problem.days_per_unit(anomaly)
+        self.nothing = np.zeros((9, 1, 1, 1, len(self.cos)))
+        self.scale = np.ones((9, len(self.cos)))
+        self.scale[:NU] = problem.days_per_unit(self.cos)
         pulling = [name for name in grid.names[:-1] if name in problem.gm]
-        self.places = {name: self._turned(_on_ellipse(problem, grid, name, anomaly)) for name in pulling}
-        moving = problem.displacements if variables else {}
+        self.places = {name: self._turned(_on_ellipse(problem, grid, name)) for name in pulling}
+        moving = problem.displacements
         self.shifts = {
             name: {
                 group: self._turned(shift)
                 for group in subsets(tuple(other for other in grid.names if other != name))
-                if len(group) < 2
-                and (shift := sample(moving[name], grid, group, scale=self.step)) is not None
+                if len(group) < 2 and (shift := sample(moving[name], grid, group)) is not None
             }
             for name in pulling
             if name in moving
@@ -78,7 +136,7 @@ class _GridRates:
 
     def variables(self, group: Key, batch: slice) -> NDArray[Any]:
         """Return the variables' terms with just these other angles."""
-        values = None if self.series is None else sample(self.series, self.grid, group, batch, self.step)
+        values = sample(self.series, self.grid, group, batch)
         return self.nothing if values is None else self._five_axes(values)
 
     def on(
@@ -105,11 +163,9 @@ class _GridRates:
             ),
             default=1,
         )
-        places = np.empty((1 + (self.mode == "second"), *shape[:2], len(names), 3, shape[2], width))
+        places = np.empty((*shape[:2], len(names), 3, shape[2], width))
         for i, name in enumerate(names):
-            shift = sum(shifts[i], np.zeros(()))
-            for side, sign in zip(places, (1, -1), strict=False):
-                side[:, :, i] = (self.places[name] + sign * shift).transpose(1, 2, 0, 3, 4)
+            places[:, :, i] = sum(shifts[i], self.places[name]).transpose(1, 2, 0, 3, 4)
         out = np.empty((9, *shape), np.float32 if grid.single and len(group) == 2 else float)
         gm = np.array([self.problem.gm[name] for name in names])
         _fill(
@@ -118,7 +174,7 @@ class _GridRates:
             *bases,
             *faces,
             times.start,
-            places,
+            places.reshape(*places.shape[:4], shape[2] * width),
             gm,
             self.cos,
             self.sin,
@@ -147,7 +203,7 @@ def _fill(
 ) -> None:  # fmt: skip
     """Do the work of `_GridRates.on` a plane at a time, which stays in the processor's cache.
 
-    `places` has the axes (side, time, first, perturber, 3, second, own); two sides ask for the second order.
+    `places` has the axes (time, first, perturber, 3, second × own).
     """
     _, times, firsts, seconds, length = out.shape
     variables = np.empty((7, seconds * length))
@@ -163,15 +219,7 @@ def _fill(
                     )
                     for i in range(length):
                         line[i] = own[i] + one[i] + other[i]
-            shape = (len(gm), 3, seconds * places.shape[-1])
-            found = rates(variables, cos, sin, places[0, time, first].reshape(shape), gm, constants, 9)
-            if len(places) > 1:
-                for row in range(7):
-                    for i in range(seconds * length):
-                        variables[row, i] = -variables[row, i]
-                second_order(
-                    found, rates(variables, cos, sin, places[1, time, first].reshape(shape), gm, constants, 9)
-                )
+            found = rates(variables, cos, sin, places[time, first], gm, constants, len(out))
             for row in range(9):
                 for second in range(seconds):
                     line, target = (
@@ -186,15 +234,17 @@ def _fill(
                         target[i] = line[i] * scale[row, i] - one[i] - other[i]
 
 
-def _on_ellipse(problem: HarmonicProblem, grid: Grid, name: str, anomaly: Array) -> Array:
+def _on_ellipse(problem: HarmonicProblem, grid: Grid, name: str) -> Array:
     """Return a perturber's unperturbed ICRF positions, with the axes (3, time, *grid.names)."""
     ellipse, angle = problem.paths[name].ellipse, grid.angle(name)
     if problem.eccentric:
         # l′ = φ − (n′/n) e sin E, where φ advances in step with E.
         ratio = ellipse.mean_motion_rad_d / problem.ellipse.mean_motion_rad_d
-        place = ellipse.state_at_anomaly(angle - ratio * problem.ellipse.e * np.sin(anomaly))[0]
-    else:
-        if (name, angle.size) not in problem.memo:
-            problem.memo[name, angle.size] = ellipse.state_at_anomaly(angle.ravel())[0]
-        place = problem.memo[name, angle.size].reshape(*angle.shape, 3)
-    return np.ascontiguousarray(np.moveaxis(place, -1, 0)[:, None])
+        angle = angle - ratio * problem.ellipse.e * problem.circle(grid.sizes[-1])[1]
+        return ellipse.state_at_anomaly(angle.ravel())[0].T.reshape(3, 1, *angle.shape)
+    return _round_ellipse(ellipse, angle.size).reshape(3, 1, *angle.shape)
+
+
+@lru_cache(maxsize=512)
+def _round_ellipse(ellipse: Ellipse, size: int) -> Array:
+    return ellipse.state_at_anomaly(2 * np.pi / size * np.arange(size))[0].T.copy()

@@ -12,7 +12,6 @@ from hansen.series.integration import integral
 from hansen.series.poisson import PoissonSeries
 from hansen.theory.equations.rates import GAMMA, NU, Z
 from hansen.theory.harmonic import tuning
-from hansen.theory.harmonic.constants import mean_constants, osculating_constants, with_constants
 from hansen.theory.harmonic.divisors import Folding
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.results.slow_terms import SlowTerm
@@ -76,9 +75,3 @@ def integrate(
     z_rate = variables.combined(problem.linear[:1], threshold * tuning.PRODUCT_SHARE)
     variables = variables.added_to(Z, integral(z_rate, problem.angles, most_terms, fine, folding.enlargement))
     return Iterate(set_secular(variables, [Z]) if set_secular else variables, spectrum[NU:])
-
-
-def anchored(problem: HarmonicProblem, solved: Iterate, *, mean: bool) -> Iterate:
-    """Return a pass with the constants of mean or of osculating elements."""
-    constants = mean_constants(problem, *solved) if mean else osculating_constants(problem, solved.variables)
-    return Iterate(with_constants(problem, solved.variables, constants), solved.remainders)

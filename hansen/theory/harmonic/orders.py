@@ -16,14 +16,17 @@ from hansen.theory.equations.ellipses import (
     perihelion_turn,
     separation,
 )
+from hansen.theory.equations.rates import GAMMA
 from hansen.theory.equations.variables import coordinates, coordinates_by_order
 from hansen.theory.harmonic import tuning
-from hansen.theory.harmonic.constants import turned
+from hansen.theory.harmonic.constants import mean_constants, turned, with_constants
 from hansen.theory.harmonic.diagnosis import crosses, why_it_fails
 from hansen.theory.harmonic.divisors import Folding
-from hansen.theory.harmonic.integration import BREAKDOWNS, HarmonicSolution, Iterate, anchored, integrate
+from hansen.theory.harmonic.integration import BREAKDOWNS, HarmonicSolution, Iterate, integrate
+from hansen.theory.harmonic.mixing import Mixer
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.harmonic.sampling import Sampler
+from hansen.theory.harmonic.second_order import SecondOrder
 
 log = logging.getLogger("hansen")
 
@@ -36,27 +39,33 @@ class _Orders:
         self.tolerance = tolerance / perihelion_gain(problem.ellipse.e)
         self.folding = Folding.classical(problem)
         self.first = Sampler("first", secular_given=False, allowed=self.tolerance)
-        self.second = Sampler(
-            "second",
-            secular_given=False,
-            allowed=tuning.ACCEPTED_TOLERANCES * self.tolerance,
-            first=self.first,
-        )
+        self.second = SecondOrder(self.first, tuning.ACCEPTED_TOLERANCES * self.tolerance)
         self.iterates: dict[int, Iterate] = {}
         self.spectra: dict[int, PoissonSeries] = {}
         self.initial: dict[int, Array] = {}
+        self.thresholds: dict[int, float] = {}
+        self.mixer, self.turn = Mixer(), 0.0
 
-    def solve(self, order: int, sampler: Sampler, variables: PoissonSeries | None, threshold: float) -> None:
-        """Find one order on the present ellipse."""
-        problem = self.problem
-        self.spectra[order] = sampler.spectrum(problem, variables, threshold)
+    def solve(self, order: int, spectrum: PoissonSeries, threshold: float) -> None:
+        """Integrate one order's rates on the present ellipse."""
+        problem, self.spectra[order] = self.problem, spectrum
         if len(self.iterates) == order == 1:
-            self.folding.review(problem, self.spectra[1])
-        solved = anchored(
-            problem, integrate(problem, self.spectra[order], self.folding, threshold), mean=self.mean
-        )
-        self.iterates[order] = solved
-        self.initial[order] = solved.variables.at(problem.angles, problem.epoch_time) * self.mean
+            self.folding.review(problem, spectrum)
+        variables, remainders = integrate(problem, spectrum, self.folding, threshold)
+        values = variables.at(problem.angles, problem.epoch_time)
+        constants = mean_constants(problem, variables, remainders) if self.mean else -values
+        constants[GAMMA] = -values[GAMMA]
+        self.iterates[order] = Iterate(with_constants(problem, variables, constants), remainders)
+        self.initial[order], self.thresholds[order] = values + constants, threshold
+
+    def solve_first(self, threshold: float) -> None:
+        """Find the first order on the present ellipse."""
+        self.solve(1, self.first.spectrum(self.problem, None, threshold), threshold)
+
+    def solve_second(self, threshold: float) -> None:
+        """Find the second order from the first."""
+        self.solve(2, self.second.spectrum(self.problem, self.iterates[1].variables, threshold), threshold)
+        self.turn = 0.0
 
     def at_epoch(self) -> Array:
         """Return the coordinates at the epoch."""
@@ -66,40 +75,38 @@ class _Orders:
             return coordinates(ellipse, anomaly, self.initial[3][:, None])
         return coordinates_by_order(ellipse, anomaly, np.array(list(self.initial.values()))[..., None])
 
-    def settle_first(self, slack: float = 1.0) -> None:
+    def settle_first(self, share: float = 0.0) -> Ellipse:
         """Find the first order; for mean elements, on the ellipse from which the theory meets the given state.
 
-        This is the first route of §8, repeated. Anderson's mixing of the last trials shortens it. `slack`
-        loosens the tolerance, for an ellipse that the second order will move again.
+        This is the first route of §8, repeated. With a `share`, for an ellipse that the second order will move again,
+        it ends at a move of that share of the first. Return the ellipse that would be tried next.
         """
-        trials: list[tuple[Array, Array]] = []
-        fine = self.tolerance * tuning.FIRST_SHARE * slack
-        threshold = self.opening_threshold(fine)
+        fine = self.tolerance * tuning.FIRST_SHARE
+        if not self.iterates:
+            self.solve_first(self.opening_threshold(fine))
+        if not self.mean:
+            return self.problem.ellipse
+        # Thresholds only fall, but for the first move, which says how far off the ellipse is.
+        threshold, enough = math.inf, None
+        self.mixer.shift()
         for _ in range(tuning.MOST_FIRST_ROUNDS):
-            changes = self.folding.changes
-            self.solve(1, self.first, None, threshold)
-            if not self.mean:
-                return
             old = self.problem.ellipse
             new = ellipse_through(self.orbit, old, self.at_epoch())
-            moved = separation(old, new, self.problem.half_d)
-            settled = moved * self.sensitivity(1) < self.tolerance * slack * tuning.SETTLED_SHARE
-            if settled and threshold <= fine:
-                return
-            refolded = self.folding.changes != changes
-            if refolded:
-                trials = []
-            # Thresholds only fall, but for the first move, which says how far off the ellipse is.
-            ceiling = threshold if trials else math.inf
-            threshold = max(fine, min(ceiling, moved * tuning.FIRST_MOVE_SHARE))
-            trials = [*trials, (_vector(old), _vector(new))][-tuning.MIXED_TRIALS :]
-            self.move_to(_mixed(trials, old))
+            moved, following = separation(old, new, self.problem.half_d), self.mixer.following(old, new)
+            enough = share * moved if enough is None else enough
+            settled = moved * self.sensitivity(1) < self.tolerance * tuning.SETTLED_SHARE
+            if moved < enough or (settled and (share or self.thresholds[1] <= fine)):
+                return following
+            threshold, changes = min(threshold, moved * tuning.FIRST_MOVE_SHARE), self.folding.changes
+            threshold = threshold if threshold > tuning.NEARLY_FINE * fine else fine
+            self.move_to(following)
+            self.solve_first(threshold)
+            if self.folding.changes != changes:
+                self.mixer, threshold = Mixer(), math.inf
         raise self.failure("The mean elements do not settle")
 
     def opening_threshold(self, fine: float) -> float:
         """Return the threshold of the first trial of `settle_first`."""
-        if self.iterates:
-            return fine
         # Where the orbit crosses another, it is best to learn at once whether any grid will do.
         crossing = any(crosses(self.problem, name) for name in self.problem.gm)
         if self.mean and not crossing:
@@ -114,23 +121,32 @@ class _Orders:
     def settle_second(self) -> None:
         """Find the first and second orders together."""
         fine = self.tolerance * tuning.SECOND_SHARE
-        self.settle_first(slack=tuning.ROUGH_FACTOR if self.mean else 1)
-        self.second.allowed = max(self.second.allowed, self.sensitivity(1) ** 3 * tuning.THIRD_ORDER_SHARE)
-        threshold = tuning.ROUGH_FACTOR * fine if self.mean else fine
-        least_change = math.inf
+        following = self.settle_first(tuning.OPENING_MOVE_SHARE)
+        self.second.allow(self.sensitivity(1) ** 3 * tuning.THIRD_ORDER_SHARE)
+        if not self.mean:
+            self.solve_second(fine)
+            return
+        threshold, least_change, last_move, mixer = tuning.ROUGH_FACTOR * fine, math.inf, math.inf, Mixer()
         for _ in range(tuning.MOST_SECOND_ROUNDS):
             log.info("Second order")
-            self.solve(2, self.second, self.iterates[1].variables, threshold)
-            if not self.mean:
-                return
+            self.move_to(following)
+            self.solve_first(self.tolerance * tuning.FIRST_SHARE * (threshold / fine))
+            self.solve_second(threshold)
             used = self.problem.ellipse
-            self.settle_first()
+            found = self.settle_first(tuning.CAUGHT_UP_SHARE if threshold > fine else 0.0)
+            move = separation(used, found, self.problem.half_d)
             # The second order may stay as it is if the ellipse has moved too little to change it.
-            change = separation(used, self.problem.ellipse, self.problem.half_d) * self.sensitivity(2)
+            change = move * self.sensitivity(2)
+            # Mixing takes the rounds to be linear, which they are not until the moves fall.
+            if not move < last_move * tuning.LINEAR_FALL:
+                mixer = Mixer()
+            following, last_move = mixer.following(used, found), move
             if threshold > fine:
                 # Finer grids bring new slow terms, which move the mean ellipse again: only the finest are judged.
                 nearly_settled = change < tuning.NEARLY_SETTLED * fine
                 threshold = fine if nearly_settled else min(change * tuning.SECOND_MOVE_SHARE, threshold)
+                if nearly_settled:
+                    mixer.shift()
             elif change < self.tolerance:
                 return
             elif change < least_change / tuning.SECOND_PROGRESS:
@@ -143,15 +159,21 @@ class _Orders:
         raise self.failure("The mean elements of the second order do not settle")
 
     def move_to(self, ellipse: Ellipse) -> None:
-        """Take a new ellipse, and refer the second order, which is not found again at once, to its perihelion."""
+        """Take a new ellipse, and note the turn of its perihelion since the second order was found."""
         turn = perihelion_turn(self.problem.ellipse, ellipse)
-        self.problem = self.problem.on(ellipse)
-        if 2 in self.iterates:
-            variables, remainders = self.iterates[2]
-            self.iterates[2] = Iterate(
-                turned(variables, turn, turn), remainders.rephased(remainders.own, Angle(turn, 0))
-            )
+        self.problem, self.turn = self.problem.on(ellipse), self.turn + turn
+        if 2 in self.initial:
             self.initial[2] = perihelion_rotation(turn) @ self.initial[2]
+
+    def both_orders(self) -> Iterate:
+        """Return the sum of the first and second orders, referred to the present perihelion."""
+        variables, remainders = self.iterates[2]
+        return self.iterates[1].plus(
+            Iterate(
+                turned(variables, self.turn, self.turn),
+                remainders.rephased(remainders.own, Angle(self.turn, 0)),
+            )
+        )
 
     def failure(self, symptom: str) -> ConvergenceError:
         """Return the error for an iteration that has failed."""
@@ -166,11 +188,12 @@ def solve_by_order(
     try:
         log.info("First order")
         work.settle_first() if order == 1 else work.settle_second()
-        total = work.iterates[1] if order == 1 else work.iterates[1].plus(work.iterates[2])
+        total = work.iterates[1] if order == 1 else work.both_orders()
         if order == 3:
             log.info("Third order")
             exact = Sampler("exact", secular_given=False, allowed=work.second.allowed, first=work.first)
-            work.solve(3, exact, total.variables, work.tolerance * tuning.THIRD_SHARE)
+            threshold = work.tolerance * tuning.THIRD_SHARE
+            work.solve(3, exact.spectrum(work.problem, total.variables, threshold), threshold)
             total = work.iterates[3]
         problem, at_epoch = work.problem, work.at_epoch()
         series = problem.in_time(total.coordinates(problem, work.tolerance * tuning.TERM_FLOOR))
@@ -182,22 +205,3 @@ def solve_by_order(
         raise work.failure("The perturbations are too large for a series") from None
     folded = work.folding.folded(problem, work.spectra[1 if order < 3 else 3], tolerance)
     return HarmonicSolution(problem, series, at_epoch, np.array(list(work.initial.values())), folded)
-
-
-def _vector(ellipse: Ellipse) -> Array:
-    """Return an ellipse as six numbers of like size that stay regular at e = 0: its state at the epoch."""
-    position, velocity = ellipse.state_at_anomaly(ellipse.anomaly_rad)
-    return np.concatenate([position, velocity * np.linalg.norm(position) ** 1.5 / np.sqrt(ellipse.mu_au3_d2)])
-
-
-def _mixed(trials: list[tuple[Array, Array]], like: Ellipse) -> Ellipse:
-    """Return the ellipse that Anderson's method expects to be unchanged by the next trial."""
-    before, after = np.array(trials).transpose(1, 0, 2)
-    vector, miss = after[-1], after - before
-    if len(trials) > 1:
-        weights = np.linalg.lstsq(np.diff(miss, axis=0).T, miss[-1], rcond=tuning.MIXING_CUTOFF)[0]
-        step = weights @ np.diff(after, axis=0)
-        if np.linalg.norm(step) < tuning.LONGEST_MIXED_STEP * np.linalg.norm(miss[-1]):
-            vector = vector - step
-    velocity = vector[3:] * np.sqrt(like.mu_au3_d2) / np.linalg.norm(vector[:3]) ** 1.5
-    return Ellipse.from_state(vector[:3], velocity, like.epoch, like.mu_au3_d2)

@@ -16,24 +16,8 @@ from hansen.constants import Array
 from hansen.series.codes import HARMONIC_SHIFT, Integers, runs
 from hansen.series.poisson import Key, PoissonSeries
 from hansen.theory.harmonic import tuning
+from hansen.theory.harmonic.effects import Gains
 from hansen.theory.harmonic.problem import HarmonicProblem
-
-
-class Gains(NamedTuple):
-    """How far a harmonic of frequency Ω in the rates can move the body over the span.
-
-    One integration gains `scale` / max(Ω, `slowest`). The two that reach n δz gain that times `drift`, if a
-    neglected harmonic would change the mean motion, and otherwise its square.
-    """
-
-    scale: float
-    slowest: float
-    drift: float
-
-    def of(self, speed: Array) -> tuple[Array, Array]:
-        """Return the gains of one and of two integrations."""
-        once = self.scale / np.maximum(speed, self.slowest)
-        return once, once * (self.drift or once)
 
 
 class _Harmonics(NamedTuple):
@@ -99,7 +83,7 @@ class Forecast:
                 part.multipliers @ np.eye(3, dtype=np.int64)[[names.index(name) for name in part.names]]
                 for part in factors
             )
-            _widen(tops, first, factors[0].sizes, second, factors[1].sizes, rates, *self.gains, threshold)
+            _widen(tops, first, factors[0].sizes, second, factors[1].sizes, rates, *self.gains[:3], threshold)
         return tops
 
 

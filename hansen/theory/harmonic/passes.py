@@ -13,7 +13,7 @@ from hansen.errors import ConvergenceError
 from hansen.orbits import Orbit
 from hansen.series.poisson import Angle, PoissonSeries
 from hansen.theory.equations.ellipses import ellipse_of, perihelion_gain, perihelion_turn, variables_at_epoch
-from hansen.theory.equations.rates import GAMMA, Z
+from hansen.theory.equations.rates import Z
 from hansen.theory.equations.variables import coordinates
 from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.constants import mean_constants, turned, with_constants
@@ -74,7 +74,7 @@ class Passes(ABC):
 
     def to_mean(self, whole: Iterate) -> Array:
         """Return the constants that would remove the six terms of §8 from what `whole()` gave."""
-        return mean_constants(self.problem, *whole) * (np.arange(7) != GAMMA)
+        return mean_constants(self.problem, *whole)
 
     def move(self, constants: Array) -> None:
         """Go on with the ellipse that takes up these constants. The own angle keeps its rate."""

@@ -31,7 +31,7 @@ from hansen.theory.harmonic.problem import HarmonicProblem, PerturberPath, sampl
 log = logging.getLogger("hansen")
 
 # Raise this whenever a change to the engine should renew the cache.
-REVISION = 7
+REVISION = 8
 
 
 class _Body(NamedTuple):
@@ -121,11 +121,9 @@ def _displacement(passes: GuidedPasses, threshold: float) -> PoissonSeries:
     constants = problem.forces.packed(problem.ellipse)
 
     def shift(values: Array, angle: Array) -> Array:
-        anomaly = problem.eccentric_anomaly(len(angle))
         placed = rates(
             values.reshape(7, -1),
-            np.cos(anomaly),
-            np.sin(anomaly),
+            *problem.circle(len(angle)),
             np.zeros((0, 3, 1)),
             np.zeros(0),
             constants,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -47,8 +47,6 @@ class HarmonicProblem:
     own_path: str | None = None
     drift: float = 0.0
     eccentric: bool = False
-    # Shared by all the problems that `on` makes: perturbers' positions do not depend on the body's ellipse.
-    memo: dict[tuple[str, int], Array] = field(default_factory=dict)
 
     def on(self, ellipse: Ellipse) -> "HarmonicProblem":
         """Return the same problem for another auxiliary ellipse."""
@@ -114,14 +112,15 @@ class HarmonicProblem:
             for name, series in found.items()
         }
 
-    def eccentric_anomaly(self, size: int) -> Array:
-        """Return E at `size` equal steps of the own angle."""
-        angle = np.linspace(0, 2 * np.pi, size, endpoint=False)
-        return angle if self.eccentric else kepler.eccentric_anomaly(angle, self.ellipse.e)
+    def circle(self, size: int) -> tuple[Array, Array]:
+        """Return cos E and sin E at `size` equal steps of the own angle."""
+        angle = 2 * np.pi / size * np.arange(size)
+        sin, versine = kepler._sine_and_versine(angle, 0 if self.eccentric else self.ellipse.e)
+        return 1 - versine, sin
 
-    def days_per_unit(self, anomaly: Array) -> Array:
-        """Return dt/dT at eccentric anomalies."""
-        return self.half_d * (1 - self.ellipse.e * self.eccentric * np.cos(anomaly))
+    def days_per_unit(self, cos: Array) -> Array:
+        """Return dt/dT from cos E."""
+        return self.half_d * (1 - self.ellipse.e * self.eccentric * cos)
 
     @cached_property
     def linear(self) -> Complex:
@@ -130,9 +129,9 @@ class HarmonicProblem:
         eta = math.sqrt((1 - e) * (1 + e))
         # In the mean anomaly they fall off as exp(−k (artanh η − η)); this many reach about 1e-14.
         top = 3 if self.eccentric or e < 1e-7 else min(3 + int(28 / (math.atanh(eta) - eta)), 50_000)
-        anomaly = self.eccentric_anomaly(2 * fft.next_fast_len(top + 1))
-        factors = linear_factors(e, anomaly)
-        factors[0] *= self.ellipse.mean_motion_rad_d * self.days_per_unit(anomaly)
+        cos, sin = self.circle(2 * fft.next_fast_len(top + 1))
+        factors = linear_factors(e, cos, sin)
+        factors[0] *= self.ellipse.mean_motion_rad_d * self.days_per_unit(cos)
         harmonics = fft.rfft(factors, norm="forward")[..., :top]
         harmonics[np.ptp(factors, axis=2) == 0, 1:] = 0
         return harmonics

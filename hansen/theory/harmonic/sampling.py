@@ -4,19 +4,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hansen._compiling import compiled
 from hansen._threads import thread_map
 from hansen.constants import Array
 from hansen.errors import ConvergenceError
 from hansen.series.codes import MOST_OTHER, MOST_OWN, Integers
 from hansen.series.grid import Grid, GridSpectrum
 from hansen.series.poisson import Key, PoissonSeries
-from hansen.series.tails import Tails
-from hansen.theory.equations.rates import NU, WC, D
+from hansen.series.tails import Tails, by_multiple
 from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.diagnosis import why_grid_overflows
+from hansen.theory.harmonic.effects import Gains
 from hansen.theory.harmonic.grid_rates import Mode, rate_spectrum
-from hansen.theory.harmonic.pairs import Forecast, Gains
+from hansen.theory.harmonic.pairs import Forecast
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.harmonic.staleness import Snapshot, foreseen_change
 
@@ -26,19 +25,21 @@ class _Judged(NamedTuple):
 
     effect: Tails
     motion: Tails
-    gains: Array
+    gains: list[Array]
+    known: dict[float, Integers]
 
     def needed(self, threshold: float) -> Integers:
         """Return the degree and the multiples that the block's grid should hold."""
-        return np.maximum(
-            self.effect.needed(threshold),
-            [0, *self.motion.unaliased(self.gains, tuning.ALIASED_THRESHOLDS * threshold)],
-        )
+        if threshold not in self.known:
+            unaliased = self.motion.unaliased(self.gains, tuning.ALIASED_THRESHOLDS * threshold)
+            self.known[threshold] = np.maximum(self.effect.needed(threshold), [0, *unaliased])
+        return self.known[threshold]
 
     def bears_single(self, threshold: float) -> bool:
         """Tell whether single precision's rounding, were it all to fall on the worst harmonic, would do no harm."""
         return (
-            tuning.SINGLE_ROUNDING * max(self.effect.total, self.motion.total * self.gains.max()) < threshold
+            tuning.SINGLE_ROUNDING * max(self.effect.total, self.motion.total * self.gains[-1].max())
+            < threshold
         )
 
 
@@ -96,9 +97,13 @@ class Sampler:
         """
         forecast = None
         if self.pairs and variables and self.first and self.first.latest:
-            forecast = Forecast(problem, self.first.latest, variables, self._gains(problem))
+            forecast = Forecast(
+                problem, self.first.latest, variables, Gains.on(problem, secular_given=self.secular_given)
+            )
         now = Snapshot(problem, variables)
-        self.modulations = {} if self.secular_given else _modulations(problem, variables)
+        self.modulations = (
+            _modulations(problem, variables) if self.mode == "exact" and not self.secular_given else {}
+        )
         used = self._still_good(now, threshold)
 
         def one(job: tuple[Key, Grid]) -> None:
@@ -182,12 +187,10 @@ class Sampler:
         near_enough = (self._wanted(key, foreseen, tuning.NEAR_ENOUGH * threshold) <= have).all()
         if near_enough:
             return grid
-        tails = self.tails[key].effect
         finer = _within_limit(grid.names, np.maximum(self._wanted(key, foreseen, threshold), have))
         at_limit = finer.points < tuning.LEAST_GROWTH * grid.points > tuning.MAX_GRID_POINTS / 2
         if finer != grid and at_limit:
-            left_out = max(tail[-1 - int(len(tail) * tuning.EDGE_SHARE)] for tail in tails.axes[1:])
-            self._accept_shortfall(problem, key, left_out)
+            self._accept_shortfall(problem, key, self.tails[key].effect.at_edge(tuning.EDGE_SHARE))
             return grid
         return finer
 
@@ -197,7 +200,7 @@ class Sampler:
         if (judged := self.tails.get(key)) is not None:
             least = np.maximum(tuning.LEAST_MULTIPLE, [0] * (len(key) + 1) if foreseen is None else foreseen)
             wanted = np.maximum(judged.needed(threshold), [self._degree(key, judged, threshold), *least])
-            wanted[0] *= self.mode != "first"
+            wanted[0] *= self._varies(key)
             return wanted
         if foreseen is not None:
             return np.array([tuning.PAIR_DEGREE, *foreseen + tuning.LEAST_MULTIPLE])
@@ -205,7 +208,11 @@ class Sampler:
             return np.array([0, *[tuning.FIRST_MULTIPLE] * (len(key) + 1)])
         judged = self.first.tails[key]
         degree = max(tuning.PLANET_DEGREE, self._degree(key, judged, threshold))
-        return np.array([degree, *judged.needed(threshold * tuning.GUESS_THRESHOLDS)[1:]])
+        return np.array([degree * self._varies(key), *judged.needed(threshold * tuning.GUESS_THRESHOLDS)[1:]])
+
+    def _varies(self, key: Key) -> bool:
+        """Tell whether a group's amplitudes depend on the time."""
+        return self.mode == "exact" or (self.mode == "second" and not key)
 
     def _share(self, key: Key) -> float:
         """Return the part of the threshold that a group may use. Groups' errors add up, and small grids are cheap."""
@@ -223,13 +230,6 @@ class Sampler:
         tails = (self.modulations[name] for name in (None, *key) if name in self.modulations)
         return max((int(np.count_nonzero(effect * tail > threshold)) for tail in tails), default=0)
 
-    def _gains(self, problem: HarmonicProblem) -> Gains:
-        if self.secular_given:
-            return Gains(scale=1.0, slowest=tuning.ABSORBED_FREQUENCY, drift=0.0)
-        # A harmonic's value at the epoch enters the constants, and so the mean motion.
-        reach = 1 + abs(problem.epoch_time)
-        return Gains(scale=2.0, slowest=2 / reach, drift=reach / 2)
-
     def _judge(
         self, problem: HarmonicProblem, spectrum: GridSpectrum, allowed: float
     ) -> tuple[PoissonSeries, _Judged]:
@@ -238,24 +238,24 @@ class Sampler:
         speed = np.abs(
             sum(k * problem.angles[name].rate for k, name in zip(grid.multiples, grid.names, strict=True))
         )
-        once, twice = self._gains(problem).of(speed)
-        twice = twice * problem.angles[problem.own].rate
+        gains = Gains.on(problem, secular_given=self.secular_given)
+        once, twice = gains.of(speed)
         motion = np.zeros(speed.shape)
 
         def weigh(harmonics: Any, chosen: Any, summed: bool) -> Array:
-            power = np.zeros((1 if summed else harmonics.shape[1], harmonics.shape[2]))
-            plain = motion.ravel() if summed else np.zeros(harmonics.shape[2])
-            _add_effects(
-                harmonics, once.ravel()[chosen], twice.ravel()[chosen], problem.ellipse.e, power, plain
+            power, plain = gains.squared_effects(
+                harmonics, once.ravel()[chosen], twice.ravel()[chosen], summed=summed
             )
+            if summed:
+                motion.ravel()[:] = plain / grid.times
             return power
 
         series, effect = spectrum.series((problem.own, *problem.others), weigh, allowed)
         if self.secular_given:
             # An alias that slow goes into the secular part, which the caller replaces.
             twice[speed < 1] = twice.min()
-        motion /= grid.times
-        return series, _Judged(effect, Tails.of(motion.sum(keepdims=True).ravel(), motion, grid.sizes), twice)
+        plain = Tails.of(motion.sum(keepdims=True).ravel(), motion, grid.sizes)
+        return series, _Judged(effect, plain, by_multiple(twice, grid.sizes, largest=True), {})
 
 
 def _modulations(problem: HarmonicProblem, variables: PoissonSeries | None) -> dict[str | None, Array]:
@@ -274,26 +274,4 @@ def _modulations(problem: HarmonicProblem, variables: PoissonSeries | None) -> d
 
 
 def _within_limit(names: Key, wanted: Integers) -> Grid:
-    """Return the grid for a degree and highest multiples, shrunk evenly if it would have too many points."""
-    times, tops = min(int(wanted[0]) + 1, tuning.MOST_TIMES), np.array(wanted[1:], dtype=float)
-    while (grid := Grid.holding(names, times, tops.astype(int).tolist())).points > tuning.MAX_GRID_POINTS:
-        tops *= tuning.SHRINK_FACTOR
-    return grid
-
-
-@compiled(fastmath={"contract"})
-def _add_effects(block: Any, once: Array, twice: Array, e: float, out: Array, plain: Array) -> None:
-    """Add up the squares of each coefficient's effect, given the gains, and of each harmonic's change in n."""
-    for degree in range(block.shape[1]):
-        total = out[degree % len(out)]
-        d, w_c = block[D, degree], block[WC, degree]
-        for i in range(len(total)):
-            # The mean of W̄₀ over the orbit, which is the change in the mean motion.
-            size = (6.0 * d[i].real + 3 * e * w_c[i].real) ** 2 + (6.0 * d[i].imag + 3 * e * w_c[i].imag) ** 2
-            total[i] += size * twice[i] ** 2
-            plain[i] += size
-        for row in range(len(block)):
-            values = block[row, degree]
-            for i in range(len(total)):
-                size = (2.0 * values[i].real) ** 2 + (2.0 * values[i].imag) ** 2
-                total[i] += size * (once[i] ** 2 if row < NU else 1.0)
+    return Grid.within(names, [min(wanted[0], tuning.MOST_TIMES - 1), *wanted[1:]], tuning.MAX_GRID_POINTS)

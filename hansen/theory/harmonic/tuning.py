@@ -52,8 +52,6 @@ MAX_PASS_POINTS = 12_000_000
 MAX_BUILD_POINTS = 80_000_000
 # The most Chebyshev nodes in T, so that a slowly converging amplitude cannot take all of a grid's points.
 MOST_TIMES = 40
-# A grid over its limit loses this factor in each angle until it fits.
-SHRINK_FACTOR = 0.97
 # A grid of over half the limit, that the limit lets grow by less than this factor, is as large as it can be.
 LEAST_GROWTH = 1.02
 # From this many points a grid's tail can be extrapolated, and one that would need this many ends the build early.
@@ -140,21 +138,46 @@ MOST_FIRST_ROUNDS, MOST_SECOND_ROUNDS = 40, 13
 ROUGH_THRESHOLD = 1e-5
 # A trial's threshold as a share of the ellipse's last move: finer work would be undone by the next move.
 FIRST_MOVE_SHARE, SECOND_MOVE_SHARE = 1e-4, 1e-2
+# A trial's threshold goes straight to the finest from under this many times that.
+NEARLY_FINE = 100
 # The ellipse has settled when its last move could change the first order by less than this share.
 SETTLED_SHARE = 1 / 5
 # An order changes by up to this many times its size for each radian that the ellipse moves.
 SENSITIVITY = 6
 # Rounds of the second order have stalled unless each cuts the change by this factor.
 SECOND_PROGRESS = 2
+# Until the second order is on its finest grids, the first order's trials end at a move of this share of their first:
+# before any second order, and after one.
+OPENING_MOVE_SHARE, CAUGHT_UP_SHARE = 1 / 100, 1 / 10
+# Rounds of the second order are mixed only while each move is under this share of the last.
+LINEAR_FALL = 0.85
 # While the second order has still to move the ellipse, both orders are found this many times more roughly.
 ROUGH_FACTOR = 100
 # The second order goes straight to its finest grids once the ellipse changes it by less than this many thresholds.
 NEARLY_SETTLED = 3000
 # Grids at their limit may leave out of the second order this share of the third, which it lacks anyway.
 THIRD_ORDER_SHARE = 1 / 100
-# Anderson's mixing uses this many trials, ignores directions weaker than this, and goes at most this many times as
-# far as a plain step. Together these keep it from being thrown by a change of grid.
-MIXED_TRIALS, MIXING_CUTOFF, LONGEST_MIXED_STEP = 3, 1e-6, 2
+# Anderson's mixing uses this many differences of trials, ignores directions weaker than this, and goes at most this
+# many times as far as a plain step. Together these keep it from being thrown by a change of grid.
+MIXED_SECANTS, MIXING_CUTOFF, LONGEST_MIXED_STEP = 3, 1e-4, 2
+
+# The second order's products
+
+# The share of the threshold for the tail of a planet's derivatives, and for the last band of single products. Both
+# effects are bounds, and several times too large.
+SLOPE_SHARE, PRODUCTS_SHARE = 2.0, 2.0
+# A derivative's harmonic is weighed as if its products had this frequency: the root mean square gain of many.
+USUAL_FREQUENCY = 20.0
+# A first grid for the derivatives holds what the first order needs at a threshold so many times smaller.
+SLOPE_STEEPNESS = 300
+# The highest multiple among the derivatives, which leaves a term's code room for a product.
+MOST_SLOPE_MULTIPLE = 1300
+# The first band of products starts at this share of what the last may come to. Bands are added up to so many products.
+FIRST_PRODUCT_SHARE, MAX_PRODUCTS = 1 / 32, 5_000_000
+# A sum of products is kept if its effect is over so many times that of the least product taken.
+KEPT_PRODUCTS = 2
+# In radians. Products change in proportion to the shifts, and by up to the inverse of this for a move of the ellipse.
+LARGEST_SHIFT = 0.03
 
 # Passes: the series of all orders, and the planets' theories
 

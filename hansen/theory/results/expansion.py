@@ -115,11 +115,19 @@ class Expansion:
     def values(self, t: Array) -> Array:
         """Return the ten rows that `state` takes."""
         points = self.points(t)
-        value, *parts = self._partials.evaluate(*points).reshape(-1, 4, len(t))
-        if not self.eccentric:
+        return self._ten_rows(points[0], *self._partials.evaluate(*points).reshape(-1, 4, len(t)))
+
+    def values_at_epoch(self) -> Array:
+        """Return `values` at the epoch, without the tables of derivatives that many dates repay."""
+        phases, rates = self.phases_and_rates
+        parts = self.chebyshev_terms.near(phases, 0.0, rates, 1 / CENTURY_D)
+        return self._ten_rows(phases[:, None], *parts[..., None])
+
+    def _ten_rows(self, angles: Array, value: Array, *parts: Array) -> Array:
+        if len(parts) == 2:
             rate, bend = parts
         else:
-            speed, gain = self.angle_speed(points[0])
+            speed, gain = self.angle_speed(angles)
             rate = parts[0] + speed * parts[1]
             bend = parts[2] + 2 * speed * parts[3] + speed**2 * parts[4] + gain * parts[1]
         return np.vstack([value, rate[:3], bend[[0, 2]], rate[3]])

@@ -148,7 +148,7 @@ def restarted(theory: PoissonTheory, orbit: Orbit) -> PoissonTheory:
     The terms are not found anew, so they err by their size times the angle by which the ellipse has moved.
     """
     expansion, old = theory._expansion, theory.ellipse
-    new = ellipse_through(orbit, old, expansion.values(np.zeros(1)))
+    new = ellipse_through(orbit, old, expansion.values_at_epoch())
     terms, (own, *others) = expansion.terms, theory.arguments
     turn = np.exp(1j * terms.multipliers[:, :1] * perihelion_turn(old, new))
     arguments = {own: (new.anomaly_rad, new.mean_motion_rad_d)} | {
