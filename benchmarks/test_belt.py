@@ -34,25 +34,20 @@ def seconds_and_megabytes(orbit, order):
     return seconds, int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
-@pytest.fixture(scope="module")
-def belt(carry):
-    """The orbits, and ASSIST's best time for each."""
-    orbits = samples.load_sample(samples.BELT)[:BODIES]
-    times = [
-        min(timeit.repeat(lambda o=orbit: carry(o, *hansen.default_span(o)), number=1, repeat=2))
-        for orbit in orbits
-    ]
-    return orbits, np.array(times)
 
 
 @pytest.mark.parametrize("order", LIMITS)
-def test_builds(benchmark, note, belt, order):
-    orbits, assist = belt
+def test_builds(benchmark, note, carry, order):
+    orbits = samples.load_sample(samples.BELT)[:BODIES]
     # This compiles, and caches the planets' theories.
-    hansen.build(orbits[0], order=order, tolerance_arcsec=0.1)
-    seconds, megabytes = benchmark.pedantic(
-        lambda: np.transpose([seconds_and_megabytes(o, order) for o in orbits]), rounds=1
-    )
+    hansen.build(orbits[0], order=order)
+
+    def measure(orbit):
+        # A shared machine's speed drifts, so ASSIST is timed next to each build: its best of two, against one build.
+        assist = min(timeit.repeat(lambda: carry(orbit, *hansen.default_span(orbit)), number=1, repeat=2))
+        return assist, *seconds_and_megabytes(orbit, order)
+
+    assist, seconds, megabytes = benchmark.pedantic(lambda: np.transpose([*map(measure, orbits)]), rounds=1)
     median, ninth = np.quantile(seconds / assist, [0.5, 0.9])
     memory = np.quantile(megabytes, 0.9)
     note(

@@ -33,7 +33,7 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """
 
     def decorate(function: Callable[..., Any]) -> Any:
-        dispatcher, chosen = njit(nogil=True, **options)(function), config.CACHE_DIR
+        dispatcher, chosen = njit(nogil=True, no_cfunc_wrapper=True, **options)(function), config.CACHE_DIR
         spare = os.environ.get("HANSEN_CACHE")
         for folder in [chosen, str(Path(spare) / "numba")] if spare else [chosen]:
             config.CACHE_DIR = folder
@@ -47,6 +47,12 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         return dispatcher
 
     return decorate
+
+
+def awaits_compiling(function: Any) -> bool:
+    """Tell whether a `compiled` function has a cache to keep its code in, and no code yet there or in memory."""
+    cache = function._cache
+    return isinstance(cache, _CodeCache) and not function.signatures and not cache._cache_file._load_index()
 
 
 class _CheckedFiles(IndexDataCacheFile):

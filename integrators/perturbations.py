@@ -113,7 +113,7 @@ def integrate_orders(
     start = np.concatenate([_initial(initial, order).ravel(), true_motion])
     # The second degree is carried at either order, but steers the steps only when it is asked for.
     ignored = slice(COUNT * order, COUNT * 2)
-    states = _solve(partial(order_rates, problem.forces, shape, rows), start, problem, ignored)
+    states = _solve(partial(order_rates, *problem.forces, shape, rows), start, problem, ignored)
     results = order_results(shape, order, problem.days, states)
     if (failed := ~np.isfinite(results[:, 4:]).all(axis=1)).any():
         raise ConvergenceError(

@@ -141,13 +141,18 @@ def _taylor_terms(shape: Array, t: float, state: Array) -> tuple[Vector, Vector]
 
 
 @compiled
-def order_rates(forces: Forces, shape: Array, rows: Array, t: float, state: Array) -> Array:
+def order_rates(
+    constants: Array, perturbers: Array, coefficients: Array, times: Array, layout: Any, signs: Array,
+    shape: Array, rows: Array, t: float, state: Array,
+) -> Array:  # fmt: skip
     """Return the derivative of the variables of the first degree, then of the second.
 
     The second-degree rates are the derivative of the first along the first-degree solution and the
     perturbers' displacements from the ellipses in `rows`. Under motion="nbody" the state goes on
     with the true Cartesian states of the body and the perturbers, which give those displacements.
+    The forces come as six arrays, as in `cartesian_rates`.
     """
+    forces = Forces(constants, perturbers, coefficients, times, layout, signs)
     step, rates = 1j * _COMPLEX_STEP, np.empty(len(state))
     true = perturber_places(forces, t, state)
     fixed, places = np.empty(true.shape), np.empty(true.shape, dtype=np.complex128)

@@ -12,6 +12,7 @@ help is quick. It raises HansenError for bad input, and reports progress to `log
 It ends with another status than 0 by raising; `status` says which exception gives which.
 """
 
+import gc
 import os
 import sys
 import traceback
@@ -120,4 +121,7 @@ def main() -> NoReturn:
     """Run the process's command line, and exit."""
     command = partial(run, sys.argv[1:])
     is_watched = any(word in _WATCHED for word in sys.argv[1:2]) and watching.can_watch()
-    sys.exit(watching.watched(command) if is_watched else command())
+    status = watching.watched(command) if is_watched else command()
+    # As it exits, Python would spend a second looking for cycles among the compiler's objects.
+    gc.freeze()
+    sys.exit(status)

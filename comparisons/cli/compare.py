@@ -88,6 +88,7 @@ def compare(
     from comparisons import observed
     from comparisons.candidates.opening import open_side
     from comparisons.candidates.sources import File
+    from comparisons.compare.rehearsal import compiling_beside
     from comparisons.report import check_folder
     from hansen.jpl.spk import is_spk_file
 
@@ -134,7 +135,8 @@ def compare(
         table = _own_rows(source, {"name": name, **keywords}, dates)
     files = options.checksums(source, reference, fit_to, candidate)
 
-    comparison = study.compare(orbit, model, span=dates, table=table, spk=spk, **asked, **fit)
+    with compiling_beside(orbit, model, dates, asked["orders"]):
+        comparison = study.compare(orbit, model, span=dates, table=table, spk=spk, **asked, **fit)
     _publish(study.comparison_report(comparison), source, files, folder, force=force)
 
 

@@ -144,10 +144,10 @@ class PoissonSeries:
         return out
 
     def __getitem__(self, quantities: Any) -> Self:
-        return type(self)(self.names, self.codes, np.ascontiguousarray(self.values[:, quantities]))
+        return type(self)(self.names, self.codes, self.values.take(np.arange(self.count)[quantities], axis=1))
 
     def __add__(self, other: "PoissonSeries") -> Self:
-        return self.total([self, other])
+        return self.added_to(0, other)
 
     def __sub__(self, other: "PoissonSeries") -> Self:
         return self + replace(other, values=-other.values)
@@ -163,8 +163,13 @@ class PoissonSeries:
         return replace(self, values=values)
 
     def added_to(self, quantity: int, other: "PoissonSeries") -> Self:
-        """Return this series with a series of one quantity added to one of its own."""
-        return self + other.placed(quantity, self.count)
+        """Return this series with another's quantities added to its own, from one of them on."""
+        if quantity + other.count > self.count:
+            raise ValueError("The series that is added has too many quantities.")
+        own, its = np.ascontiguousarray(self.values), np.ascontiguousarray(other.values)
+        return type(self)(
+            max(self.names, other.names, key=len), *_added(self.codes, own, other.codes, its, quantity)
+        )
 
     def over_terms(self, by_angle: Any) -> Array:
         """Return, for each term, the sum of its multipliers times a number for each angle."""
@@ -249,6 +254,27 @@ def _summed(codes: Integers, values: Complex, order: Integers) -> tuple[Integers
         for quantity in range(values.shape[1]):
             out[last, quantity] = values[term, quantity] + (0.0 if new else out[last, quantity])
     return out_codes[: last + 1], out[: last + 1]
+
+
+@compiled()
+def _added(
+    codes: Integers, values: Complex, other_codes: Integers, others: Complex, at: int
+) -> tuple[Integers, Complex]:
+    """Merge two series, with the second's quantities placed from `at` on."""
+    room = len(codes) + len(other_codes)
+    out_codes, out = np.empty(room, np.int64), np.empty((room, values.shape[1]), np.complex128)
+    i = j = count = 0
+    while i < len(codes) or j < len(other_codes):
+        own = i < len(codes) and (j == len(other_codes) or codes[i] <= other_codes[j])
+        out_codes[count] = codes[i] if own else other_codes[j]
+        for quantity in range(values.shape[1]):
+            out[count, quantity] = values[i, quantity] if own else 0j
+        if j < len(other_codes) and other_codes[j] == out_codes[count]:
+            for quantity in range(others.shape[1]):
+                out[count, at + quantity] += others[j, quantity]
+            j += 1
+        i, count = i + own, count + 1
+    return out_codes[:count], out[:count]
 
 
 @compiled()

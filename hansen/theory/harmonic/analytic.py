@@ -33,6 +33,7 @@ class AnchoredPasses(Passes):
 
     def __init__(self, orbit: Orbit, problem: HarmonicProblem, tolerance: float, *, mean: bool) -> None:
         self.orbit, self.change, self.unheld = orbit, math.inf, np.zeros(7)
+        self.unfolded: tuple[HarmonicProblem, Iterate] | None = None
         self.for_passes = Folding(tuning.ANALYTIC_FREQUENCY, tuning.PASS_ENLARGEMENT)
         readable = 2 * math.pi * problem.half_d / (tuning.PERIODIC_YEARS * YEAR_D)
         folding = Folding(
@@ -52,6 +53,11 @@ class AnchoredPasses(Passes):
         self.solved = self._anchored(self.for_passes)
         self.track = self._track(self.solved.variables)
         self.error = self.change = float(np.abs(self.track).max())
+
+    def step(self, threshold: float) -> None:
+        """Feed the solution back once."""
+        self.unfolded = None
+        super().step(threshold)
 
     def integrate(self, threshold: float) -> None:
         """Set `solved` from `spectrum`, and `error` to what the next pass is expected to change."""
@@ -75,7 +81,14 @@ class AnchoredPasses(Passes):
 
     def readable(self) -> Iterate:
         """Return the solution with the slow terms as harmonics again."""
-        return self._anchored(self.folding)
+        # The last pass's is asked for twice: to see if the ellipse must move, and for the theory.
+        problem, solved = self.unfolded or (None, self.solved)
+        if problem is not self.problem:
+            solved = self._anchored(self.folding)
+            self.unfolded = self.problem, solved
+        return (
+            solved._replace(variables=self._through_state(solved.variables)) if self.unheld.any() else solved
+        )
 
     def solution(self, orbit: Orbit, note: str) -> HarmonicSolution:
         """Return the latest solution, with constants that allow for the terms in three planets."""

@@ -40,9 +40,7 @@ def with_constants(problem: HarmonicProblem, variables: PoissonSeries, constants
     drift = _units(problem).drifts.mixed(constants[None])
     drift = drift.part(np.abs(drift.values[:, 0]) > _ROUNDING_RAD)
     shift = constants - np.eye(7)[Z] * drift.at(problem.angles, problem.epoch_time)
-    return PoissonSeries.total(
-        [drift.placed(Z, 7), PoissonSeries.polynomial(problem.own, shift[:, None]), variables]
-    )
+    return variables + PoissonSeries.polynomial(problem.own, shift[:, None]).added_to(Z, drift)
 
 
 def mean_constants(problem: HarmonicProblem, variables: PoissonSeries, remainders: PoissonSeries) -> Array:

@@ -88,9 +88,14 @@ class Folding:
         """Return how many degrees of each harmonic may be divided by its frequency: none if it is to be folded."""
         speed = np.abs(frequency)
         terms = np.where(speed < self.steady, tuning.STEADY_TERMS, MOST_DEGREE + 1) * (speed >= self.slowest)
-        for multipliers in self.resonant:
-            rate = abs(sum(k * problem.angles[name].rate for name, k in multipliers.items()))
-            terms[np.abs(speed - rate) < 1e-9] = 0
+        if self.resonant:
+            rates = np.sort(
+                [
+                    abs(sum(k * problem.angles[name].rate for name, k in each.items()))
+                    for each in self.resonant
+                ]
+            )
+            terms[np.searchsorted(rates, speed - 1e-9) < np.searchsorted(rates, speed + 1e-9)] = 0
         return terms
 
     def folded(self, problem: HarmonicProblem, spectrum: PoissonSeries, least: float) -> list[SlowTerm]:

@@ -126,7 +126,8 @@ class _Orders:
         if not self.mean:
             self.solve_second(fine)
             return
-        threshold, least_change, last_move, mixer = tuning.ROUGH_FACTOR * fine, math.inf, math.inf, Mixer()
+        threshold = max(tuning.ROUGH_FACTOR * fine, tuning.ROUGH_SHARE * self.sensitivity(1) ** 2)
+        least_change, last_move, mixer = math.inf, math.inf, Mixer()
         for _ in range(tuning.MOST_SECOND_ROUNDS):
             log.info("Second order")
             self.move_to(following)

@@ -5,9 +5,9 @@ Those that matter most have a small divisor and may lie far out, where the tail 
 """
 
 from collections.abc import Mapping
-from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,19 +26,23 @@ class _Harmonics(NamedTuple):
     sizes: Array
 
 
-# The first order's groups and the perturbers' are the same from pass to pass.
-@lru_cache(maxsize=128)
+# The first order's groups and the perturbers' are the same from pass to pass. Each is only ever sorted in one way.
+_SORTED: WeakKeyDictionary[PoissonSeries, _Harmonics] = WeakKeyDictionary()
+
+
 def _largest_first(
     group: PoissonSeries, other: str, scale: float = 1.0, *, steepened: bool = False
 ) -> _Harmonics:
     """Return a two-angle group's harmonics by size; `steepened`, by the size of their derivative."""
+    if group in _SORTED:
+        return _SORTED[group]
     starts = runs(group.codes, HARMONIC_SHIFT)[:-1]
     k = np.column_stack([group.fields.first_multiple, group.fields.own_multiple])[starts]
     sizes = scale * np.maximum.reduceat(np.abs(group.values).max(axis=1), starts)
     if steepened:
         sizes *= 1 + np.hypot(*k.T)
     order = np.argsort(-sizes)[: tuning.FORESEEN_HARMONICS]
-    return _Harmonics((other, group.own), k[order], sizes[order])
+    return _SORTED.setdefault(group, _Harmonics((other, group.own), k[order], sizes[order]))
 
 
 class Forecast:

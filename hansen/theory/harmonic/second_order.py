@@ -40,7 +40,7 @@ class SecondOrder:
     """
 
     def __init__(self, first: Sampler, allowed: float) -> None:
-        self.first = first
+        self.first, self.products = first, 0
         self.sampler = Sampler("second", secular_given=False, allowed=allowed, first=first, pairs=False)
         self.slopes = Slopes(first)
         self.found: dict[str, _Terms] = {}
@@ -61,6 +61,11 @@ class SecondOrder:
         found = thread_map(lambda name: self._factors(problem, variables, shifts, name, threshold), stale)
         factors = dict(zip(stale, found, strict=True))
         least, counts = self._least_effect(problem, factors, threshold * tuning.PRODUCTS_SHARE)
+
+        self.products += sum(counts.values())
+        work = self.sampler.points + self.slopes.points + tuning.POINTS_A_PRODUCT * self.products
+        if counts and work > tuning.MAX_BUILD_POINTS:
+            raise ConvergenceError(why_grid_overflows(problem, (max(counts, key=counts.__getitem__),)))
 
         def multiply(name: str) -> None:
             terms, effect = _multiplied(problem, name, factors[name], least, counts[name])

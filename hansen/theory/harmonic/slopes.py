@@ -35,7 +35,7 @@ class Slopes:
     """Finds the derivatives, and remembers how large each planet's grid had to be. `first` gives the first guess."""
 
     def __init__(self, first: Sampler) -> None:
-        self.first = first
+        self.first, self.points = first, 0
         self.tails: dict[str, Tails] = {}
 
     def of(
@@ -53,6 +53,7 @@ class Slopes:
             guess = self.first.tails[name,].effect.needed(threshold / tuning.SLOPE_STEEPNESS)[1:]
             grid = self._grid(problem, name, guess, threshold)
         while True:
+            self.points += grid.points
             harmonics = _spectrum(problem, variables, grid)
             usual = gains.of(np.full(harmonics.shape[2], tuning.USUAL_FREQUENCY))
             power = grid.resolved(gains.squared_effects(harmonics, *usual, summed=True)[0])

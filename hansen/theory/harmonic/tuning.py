@@ -151,8 +151,9 @@ SECOND_PROGRESS = 2
 OPENING_MOVE_SHARE, CAUGHT_UP_SHARE = 1 / 100, 1 / 10
 # Rounds of the second order are mixed only while each move is under this share of the last.
 LINEAR_FALL = 0.85
-# While the second order has still to move the ellipse, both orders are found this many times more roughly.
-ROUGH_FACTOR = 100
+# While the second order has still to move the ellipse, both orders are found this many times more roughly, or
+# to this share of the square of the first order's sensitivity, if that is rougher.
+ROUGH_FACTOR, ROUGH_SHARE = 100, 1e-5
 # The second order goes straight to its finest grids once the ellipse changes it by less than this many thresholds.
 NEARLY_SETTLED = 3000
 # Grids at their limit may leave out of the second order this share of the third, which it lacks anyway.
@@ -172,6 +173,8 @@ USUAL_FREQUENCY = 20.0
 SLOPE_STEEPNESS = 300
 # The highest multiple among the derivatives, which leaves a term's code room for a product.
 MOST_SLOPE_MULTIPLE = 1300
+# A product costs about as much as so many points of a grid, and counts as those against MAX_BUILD_POINTS.
+POINTS_A_PRODUCT = 3
 # The first band of products starts at this share of what the last may come to. Bands are added up to so many products.
 FIRST_PRODUCT_SHARE, MAX_PRODUCTS = 1 / 32, 5_000_000
 # A sum of products is kept if its effect is over so many times that of the least product taken.
