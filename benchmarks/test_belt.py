@@ -34,8 +34,6 @@ def seconds_and_megabytes(orbit, order):
     return seconds, int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
-
-
 @pytest.mark.parametrize("order", LIMITS)
 def test_builds(benchmark, note, carry, order):
     orbits = samples.load_sample(samples.BELT)[:BODIES]

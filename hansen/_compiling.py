@@ -16,7 +16,7 @@ _SHARED = (
     "jpl/tracks.py",
     "orbits/kepler.py",
     "series/codes.py",
-    "series/terms.py",
+    "series/summing.py",
     "theory/equations/rates.py",
     "theory/equations/variables.py",
 )

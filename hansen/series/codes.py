@@ -82,7 +82,8 @@ CONSTANT = multiple_steps(_OTHER_ZERO, _OTHER_ZERO, OWN_ZERO)
 
 
 @register_jitable
-def _split(code: int) -> tuple[int, int, int, int, int, int]:
+def split(code: int) -> tuple[int, int, int, int, int, int]:
+    """Return one code's `Fields`. Compiled code can call it."""
     return (
         code >> (GROUP_SHIFT + _PLACE_BITS),
         (code >> GROUP_SHIFT) & (2**_PLACE_BITS - 1),
@@ -97,7 +98,7 @@ def _split(code: int) -> tuple[int, int, int, int, int, int]:
 def _unpacked(codes: Integers) -> Integers:
     out = np.empty((6, len(codes)), np.int64)
     for i, code in enumerate(codes):
-        out[0, i], out[1, i], out[2, i], out[3, i], out[4, i], out[5, i] = _split(code)
+        out[0, i], out[1, i], out[2, i], out[3, i], out[4, i], out[5, i] = split(code)
     return out
 
 
@@ -106,7 +107,7 @@ def arguments(codes: Integers, by_angle: Array) -> Array:
     """Return, for each code, the sum of its multipliers times a number for each angle."""
     out = np.empty(len(codes))
     for i, code in enumerate(codes):
-        first, second, j, k, own, _ = _split(code)
+        first, second, j, k, own, _ = split(code)
         out[i] = j * by_angle[first] + k * by_angle[second] + own * by_angle[0]
     return out
 

@@ -14,7 +14,7 @@ from hansen._compiling import compiled
 from hansen._threads import thread_map
 from hansen.constants import Array
 from hansen.series import chebyshev
-from hansen.series.codes import Fields, Integers
+from hansen.series.codes import Fields, Integers, split
 from hansen.series.poisson import Complex, Key, PoissonSeries
 from hansen.series.tails import Tails, cut_for
 
@@ -123,7 +123,7 @@ def sample(
     own_length = min(group.reach[-1], (sizes[-1] - 1) // 2) + 1
     dtype = np.complex64 if grid.single and len(names) == 3 else np.complex128
     spectrum = np.zeros((group.count, len(basis), *(*sizes[:-1], 1, 1)[:2], own_length), dtype=dtype)
-    _scatter(*group.fields[2:], np.ascontiguousarray(group.values), np.ascontiguousarray(basis), spectrum)
+    _scatter(group.codes, np.ascontiguousarray(group.values), np.ascontiguousarray(basis), spectrum)
     for axis in range(2, 2 + len(key)):
         spectrum = fft.ifft(spectrum, axis=axis, norm="forward", overwrite_x=True)
     values = fft.irfft(spectrum, sizes[-1], norm="forward").reshape(*spectrum.shape[:2], *sizes)
@@ -139,21 +139,18 @@ def subsets(key: Key) -> list[Key]:
 
 @compiled(fastmath={"contract"})
 def _scatter(
-    first: Integers,
-    second: Integers,
-    own: Integers,
-    degree: Integers,
+    codes: Integers,
     values: Complex,
     basis: Array,
     out: Any,
 ) -> None:
     """Add terms to a real FFT, (quantity, time, first, second, own), leaving out those that it cannot hold."""
     for term in range(len(values)):
-        j, k, m = first[term], second[term], own[term]
+        _, _, j, k, m, degree = split(codes[term])
         if 2 * abs(j) >= out.shape[2] or 2 * abs(k) >= out.shape[3] or abs(m) >= out.shape[4]:
             continue
         for time in range(len(basis)):
-            half = 0.5 * basis[time, degree[term]]
+            half = 0.5 * basis[time, degree]
             for quantity in range(len(out)):
                 value = values[term, quantity]
                 if m >= 0:

@@ -10,7 +10,7 @@ import numpy as np
 from hansen._compiling import compiled
 from hansen.constants import Array
 from hansen.series import chebyshev
-from hansen.series.codes import HARMONIC_SHIFT, MOST_DEGREE, Integers, runs
+from hansen.series.codes import HARMONIC_SHIFT, MOST_DEGREE, Integers, group_code, runs
 from hansen.series.poisson import Angles, Complex, PoissonSeries
 
 
@@ -46,7 +46,7 @@ def integral(
     heads = series.part(harmonics[:-1])
     frequency = heads.frequencies(angles)
     safe = np.searchsorted(_least_frequencies(enlargement), np.abs(frequency), side="right")
-    np.minimum(safe, most_terms(frequency), out=safe, where=heads.fields.first != 0)
+    np.minimum(safe, most_terms(frequency), out=safe, where=heads.codes >= group_code(1))
     safe[frequency == 0] = 0
     lengths = np.minimum(safe, (series.codes[harmonics[1:] - 1] & MOST_DEGREE) + 1)
     codes, values = _divided(series.codes, series.values, harmonics, frequency, lengths)

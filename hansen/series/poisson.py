@@ -103,9 +103,9 @@ class PoissonSeries:
         """The number of quantities."""
         return self.values.shape[1]
 
-    @cached_property
+    @property
     def fields(self) -> Fields:
-        """The terms' angles, multiples and degrees."""
+        """The terms' angles, multiples and degrees. They would take half as much memory again, and so are not kept."""
         return Fields.of(self.codes)
 
     @cached_property

@@ -3,24 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebder
 from numpy.typing import NDArray
 
-from hansen._compiling import compiled
 from hansen._threads import thread_count, thread_map
 from hansen.constants import Array
 from hansen.series import chebyshev
 from hansen.series.codes import HARMONIC_SHIFT, Fields, Integers, runs
 from hansen.series.poisson import Complex, Key, PoissonSeries
+from hansen.series.summing import BLOCK, Compiled, evaluate_many, evaluate_one, packed
 
-Places = NDArray[np.uint32]
-Compiled = tuple[Integers, Places, Places, Complex]
 Interval = tuple[float, float]
-_BLOCK = 64
 # A sum of products is wrong by up to about this share of the sum of their sizes.
 _ROUNDING = 16 * np.finfo(float).eps
+# Single precision holds a term under this size, in radians, to 6e-15.
+_SINGLE_SIZE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,22 +163,39 @@ class TermList:
         x, shape = self.scaled(x), self._shape
         if len(x) == 1:
             return evaluate_one(*self.for_one_date, angles[:, 0].copy(), x[0])
-        packed = self._by_harmonic
+        table = self._by_harmonic
         if len(x) * len(self.quantity) < 2_000_000:
-            return _evaluate(*packed, *shape, np.ascontiguousarray(angles), np.ascontiguousarray(x))
-        step = _BLOCK * -(-len(x) // (_BLOCK * thread_count()))
+            return evaluate_many(*table, *shape, np.ascontiguousarray(angles), np.ascontiguousarray(x))
+        step = BLOCK * -(-len(x) // (BLOCK * thread_count()))
 
         def part(start: int) -> Array:
-            return _evaluate(
-                *packed, *shape, angles[:, start : start + step].copy(), x[start : start + step].copy()
+            return evaluate_many(
+                *table, *shape, angles[:, start : start + step].copy(), x[start : start + step].copy()
             )
 
         return np.concatenate(thread_map(part, range(0, len(x), step)), axis=1)
 
     @cached_property
-    def for_one_date(self) -> tuple[Integers, Places, Places, Complex, int, int]:
-        """The leading arguments of `evaluate_one`, whose time would otherwise go on mispredicting each row's end."""
-        return *self._compiled(_lengths(self.amplitudes)), *self._shape
+    def for_one_date(self) -> tuple[Integers, NDArray[Any], NDArray[Any], int, int]:
+        """The leading arguments of `evaluate_one`, whose time goes on fetching them and on mispredicted branches.
+
+        So the rows come in batches of one length and quantity, with narrow places. Chebyshev amplitudes are in single
+        precision, and a large row has a second for what that rounds off.
+        """
+        table = self
+        if self.interval is not None:
+            large = self.rows(self.bounds(1.0) > _SINGLE_SIZE)
+            rest = replace(
+                large, count=0, amplitudes=large.amplitudes - large.amplitudes.astype(np.complex64)
+            )
+            table = TermList.stack([rest, self])
+        tops, rows, starts, values = table._compiled(_lengths(table.amplitudes) * self.count + table.quantity)
+        amplitudes = values if self.interval is None else values.astype(np.complex64)
+        lengths, quantities = np.diff(starts).astype(np.int64), rows[:, 3].astype(np.int64)
+        edges = runs(lengths * self.count + quantities, 0)
+        batches = np.column_stack([np.diff(edges), lengths[edges[:-1]], quantities[edges[:-1]]])
+        places = rows[:, :3].astype(np.uint16 if rows.max(initial=0) < 2**16 else np.uint32, order="C")
+        return np.concatenate([tops, batches.ravel()]), places, amplitudes, *self._shape
 
     @property
     def _shape(self) -> tuple[int, int]:
@@ -186,162 +203,16 @@ class TermList:
 
     @cached_property
     def _by_harmonic(self) -> Compiled:
-        """The rows for `_evaluate`, in which neighbours of one harmonic share its sine and cosine."""
+        """The rows for `evaluate_many`, in which neighbours of one harmonic share its sine and cosine."""
         # Any function that is equal for equal harmonics will do to sort by, as the kernel compares them itself.
         return self._compiled(self.multipliers @ 1021.0 ** np.linspace(0, 4, len(self.names)))
 
     def _compiled(self, keys: Array | Integers) -> Compiled:
         columns = map(np.ascontiguousarray, (self.quantity, self.multipliers, self.amplitudes))
-        return _packed(np.argsort(keys, kind="stable"), *columns, _lengths(self.amplitudes))
+        return packed(np.argsort(keys, kind="stable"), *columns, _lengths(self.amplitudes))
 
 
 def _lengths(amplitudes: Complex) -> Integers:
     """Return the number of coefficients in each row, up to its last that is not zero."""
     present = amplitudes != 0
     return (present.shape[1] - present[:, ::-1].argmax(axis=1)) * present.any(axis=1)
-
-
-@compiled()
-def _packed(
-    order: Integers, quantity: Integers, k: Integers, amplitudes: Complex, lengths: Integers
-) -> Compiled:
-    """Return the highest multiples, the rows in an order, where each one's amplitudes start, and those amplitudes.
-
-    A row names up to three places in the table of exp(ikθ), of which place 0 holds 1, and then its quantity.
-    Narrow and unsigned, these cost less memory traffic and no checks for negative indices.
-    """
-    tops, total = np.zeros(k.shape[1], np.int64), 0
-    for row in order:
-        total += lengths[row]
-        for angle in range(len(tops)):
-            tops[angle] = max(tops[angle], abs(k[row, angle]))
-    rows, starts = np.zeros((len(order), 4), np.uint32), np.zeros(len(order) + 1, np.uint32)
-    values, count = np.empty(total, np.complex128), 0
-    for row in order:
-        if not lengths[row]:
-            continue
-        zero, used = 1, 0
-        for angle in range(len(tops)):
-            top = int(tops[angle])
-            if k[row, angle]:
-                if used == 3:
-                    raise ValueError("A term may have at most three angles.")
-                rows[count, used] = zero + top + k[row, angle]
-                used += 1
-            zero += 2 * top + 1
-        rows[count, 3], starts[count + 1] = quantity[row], starts[count] + lengths[row]
-        for degree in range(lengths[row]):
-            values[starts[count] + degree] = amplitudes[row, degree]
-        count += 1
-    return tops, rows[:count], starts[: count + 1], values
-
-
-@compiled(fastmath={"contract"})
-def _evaluate(
-    tops: Integers,
-    rows: Places,
-    starts: Places,
-    amplitudes: Complex,
-    count: int,
-    degrees: int,
-    angles: Array,
-    x: Array,
-) -> Array:
-    """Sum the rows, a block of dates at a time so that the inner loops are vector instructions.
-
-    `degrees` is the number of Chebyshev polynomials, or 0 for powers.
-    """
-    out = np.empty((count, len(x)))
-    places = 1
-    for top in tops:
-        places += 2 * top + 1
-    width = min(len(x), _BLOCK)
-    cos, sin = np.ones((places, width)), np.zeros((places, width))
-    total = np.empty((count, width))
-    work, basis = np.zeros((3, _BLOCK)), np.ones((max(degrees, 2), _BLOCK))
-    for first in range(0, len(x), _BLOCK):
-        n = min(_BLOCK, len(x) - first)
-        zero = 1
-        for a in range(len(tops)):
-            zero += tops[a]
-            for i in range(n if tops[a] else 0):
-                work[0, i], work[1, i] = np.cos(angles[a, first + i]), np.sin(angles[a, first + i])
-            for k in range(1, tops[a] + 1):
-                for i in range(n):
-                    c, s = cos[zero + k - 1, i], sin[zero + k - 1, i]
-                    c, s = c * work[0, i] - s * work[1, i], s * work[0, i] + c * work[1, i]
-                    cos[zero + k, i], cos[zero - k, i], sin[zero + k, i], sin[zero - k, i] = c, c, s, -s
-            zero += tops[a] + 1
-        total[:] = 0.0
-        for i in range(n):
-            basis[1, i] = x[first + i]
-        for m in range(2, degrees):
-            for i in range(n):
-                basis[m, i] = 2 * basis[1, i] * basis[m - 1, i] - basis[m - 2, i]
-        u = v = w = np.uint32(places)
-        for row in range(len(rows)):
-            if rows[row, 0] != u or rows[row, 1] != v or rows[row, 2] != w:
-                u, v, w = rows[row, 0], rows[row, 1], rows[row, 2]
-                for i in range(n):
-                    c = cos[u, i] * cos[v, i] - sin[u, i] * sin[v, i]
-                    s = sin[u, i] * cos[v, i] + cos[u, i] * sin[v, i]
-                    work[0, i], work[1, i] = c * cos[w, i] - s * sin[w, i], s * cos[w, i] + c * sin[w, i]
-            quantity, last = rows[row, 3], starts[row + 1] - 1
-            if degrees:
-                for m in range(starts[row + 1] - starts[row]):
-                    real, imaginary = amplitudes[starts[row] + m].real, amplitudes[starts[row] + m].imag
-                    for i in range(n):
-                        total[quantity, i] += basis[m, i] * (real * work[0, i] - imaginary * work[1, i])
-                continue
-            real, imaginary = amplitudes[last].real, amplitudes[last].imag
-            for i in range(n):
-                work[2, i] = real * work[0, i] - imaginary * work[1, i]
-            for at in range(last - 1, starts[row] - 1, -1):
-                real, imaginary = amplitudes[at].real, amplitudes[at].imag
-                for i in range(n):
-                    work[2, i] = work[2, i] * basis[1, i] + (real * work[0, i] - imaginary * work[1, i])
-            for i in range(n):
-                total[quantity, i] += work[2, i]
-        for quantity in range(count):
-            for i in range(n):
-                out[quantity, first + i] = total[quantity, i]
-    return out
-
-
-@compiled(fastmath={"contract"})
-def evaluate_one(
-    tops: Integers,
-    rows: Places,
-    starts: Places,
-    amplitudes: Complex,
-    count: int,
-    degrees: int,
-    angles: Array,
-    x: float,
-) -> Array:
-    """Sum the rows at one point, where blocks would be all overhead."""
-    waves = np.ones(1 + len(tops) + 2 * tops.sum(), dtype=np.complex128)
-    zero = 1
-    for a in range(len(tops)):
-        zero += tops[a]
-        step = complex(np.cos(angles[a]), np.sin(angles[a]))
-        for k in range(1, tops[a] + 1):
-            waves[zero + k] = waves[zero + k - 1] * step
-            waves[zero - k] = waves[zero + k].conjugate()
-        zero += tops[a] + 1
-    out, basis = np.zeros((count, 1)), np.ones(max(degrees, 2))
-    basis[1] = x
-    for m in range(2, degrees):
-        basis[m] = 2 * x * basis[m - 1] - basis[m - 2]
-    for row in range(len(rows)):
-        real = imaginary = 0.0
-        if degrees:
-            for at in range(starts[row], starts[row + 1]):
-                real += amplitudes[at].real * basis[at - starts[row]]
-                imaginary += amplitudes[at].imag * basis[at - starts[row]]
-        else:
-            for at in range(starts[row + 1] - 1, starts[row] - 1, -1):
-                real, imaginary = real * x + amplitudes[at].real, imaginary * x + amplitudes[at].imag
-        wave = waves[rows[row, 0]] * waves[rows[row, 1]] * waves[rows[row, 2]]
-        out[rows[row, 3], 0] += real * wave.real - imaginary * wave.imag
-    return out

@@ -18,13 +18,15 @@ def slow_terms(
 ) -> list[SlowTerm]:
     """Return the harmonics slower than `fastest` in T whose amplitude exceeds `least`, the strongest first."""
     speed = np.maximum(np.abs(spectrum.frequencies(problem.angles)), 1e-9)
-    chosen = np.flatnonzero((speed < fastest) & (spectrum.fields.degree == 0) & (spectrum.fields.first != 0))
+    chosen = np.flatnonzero(speed < fastest)
+    terms = spectrum.part(chosen).fields
+    chosen = chosen[(terms.degree == 0) & (terms.first != 0)]
     slow, speed = spectrum.part(chosen), speed[chosen]
     motion = 3 * slow.values[:, D] + 1.5 * problem.ellipse.e * slow.values[:, WC]
     push = np.abs(motion) * problem.angles[problem.own].rate
-    found = []
+    found, terms = [], slow.fields
     for i in np.flatnonzero(push > least * speed**2):
-        first, second, j, k, own, _ = (int(field[i]) for field in slow.fields)
+        first, second, j, k, own, _ = (int(field[i]) for field in terms)
         sign = -1 if own < 0 else 1
         multipliers = {
             slow.names[place]: sign * multiple for place, multiple in ((first, j), (second, k)) if place

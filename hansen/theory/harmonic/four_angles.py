@@ -28,10 +28,10 @@ def at_epoch(problem: HarmonicProblem, grids: dict[str, Grid], variables: Poisso
     if not len(pairs.codes):
         return total
     heads, shifts = _harmonics_at_epoch(problem, pairs)
-    speeds = heads.frequencies(problem.angles)
+    speeds, (first, second, *_) = heads.frequencies(problem.angles), heads.fields
     for name, grid in grids.items():
         place = variables.names.index(name)
-        apart = np.flatnonzero((heads.fields.first != place) & (heads.fields.second != place))
+        apart = np.flatnonzero((first != place) & (second != place))
         apart = apart[_largest(shifts[apart], tuning.SHIFT_HARMONICS)]
         if not len(apart):
             continue

@@ -13,7 +13,7 @@ import numpy as np
 
 from hansen._compiling import compiled
 from hansen.constants import Array
-from hansen.series.codes import HARMONIC_SHIFT, Integers, runs
+from hansen.series.codes import HARMONIC_SHIFT, Fields, Integers, runs
 from hansen.series.poisson import Key, PoissonSeries
 from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.effects import Gains
@@ -37,7 +37,8 @@ def _largest_first(
     if group in _SORTED:
         return _SORTED[group]
     starts = runs(group.codes, HARMONIC_SHIFT)[:-1]
-    k = np.column_stack([group.fields.first_multiple, group.fields.own_multiple])[starts]
+    heads = Fields.of(group.codes[starts])
+    k = np.column_stack([heads.first_multiple, heads.own_multiple])
     sizes = scale * np.maximum.reduceat(np.abs(group.values).max(axis=1), starts)
     if steepened:
         sizes *= 1 + np.hypot(*k.T)

@@ -9,7 +9,7 @@ import numpy as np
 from hansen._compiling import compiled
 from hansen.constants import CENTURY_D, Array
 from hansen.series.records import RecordFit, fit_records
-from hansen.series.terms import evaluate_one
+from hansen.series.summing import evaluate_one
 from hansen.theory.equations.variables import transformed_state
 from hansen.theory.results.expansion import Expansion
 from hansen.theory.results.probes import days_from
@@ -82,13 +82,11 @@ class Evaluator:
 
 @compiled(error_model="numpy")
 def _one_position(
-    t: float, numbers: Array, tops: Any, rows: Any, starts: Any, amplitudes: Any, count: int, degrees: int
+    t: float, numbers: Array, plan: Any, places: Any, amplitudes: Any, count: int, degrees: int
 ) -> Array:
     a, e, n, anomaly, offset, slope = numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], numbers[5]
-    angles = np.empty(len(tops))
-    for i in range(len(tops)):
-        angles[i] = numbers[15 + i] + numbers[15 + len(tops) + i] * t
-    values = evaluate_one(
-        tops, rows, starts, amplitudes, count, degrees, angles, offset + slope * (t / CENTURY_D)
-    )
+    angles = np.empty((len(numbers) - 15) // 2)
+    for i in range(len(angles)):
+        angles[i] = numbers[15 + i] + numbers[15 + len(angles) + i] * t
+    values = evaluate_one(plan, places, amplitudes, count, degrees, angles, offset + slope * (t / CENTURY_D))
     return transformed_state(a, e, n, numbers[6:15].reshape(3, 3), np.full(1, anomaly + n * t), values)[0, 0]
