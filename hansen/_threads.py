@@ -65,7 +65,10 @@ class _Team(Generic[Item, Result]):
             while self.waiting:
                 while len(helpers) + 1 < len(self.waiting) and self.spare.acquire(blocking=False):
                     helper = Thread(target=copy_context().run, args=(self._help,))
-                    helper.start()
+                    try:
+                        helper.start()
+                    except RuntimeError:  # The system has no thread to give, so this one stays taken.
+                        break
                     helpers.append(helper)
                 self._take_one()
         finally:

@@ -10,7 +10,8 @@ _PACKAGES = ("numpy", "scipy", "numba", "pandas", "astropy", "jplephem", "matplo
 CONVENTIONS = {
     "frame": "Heliocentric ICRF. Elements are referred to the J2000 ecliptic.",
     "time": "TDB. A year such as 1950 is a Julian epoch: 2000 is JD 2451545.0, and a year is 365.25 days.",
-    "units": "au and days. An error in arcseconds is the angle between two positions, seen from the Sun.",
+    "units": "au and days. An error in arcseconds is the angle between two positions, seen from the Sun; "
+    "an observation's residual is seen from its observer.",
     "masses": "Those of DE440. A planet is the barycentre of its system; Earth is that of the Earth and Moon.",
 }
 

@@ -12,6 +12,7 @@ from hansen.series.poisson import Complex
 
 Places = NDArray[np.uint32]
 Compiled = tuple[Integers, Places, Places, Complex]
+OneDate = tuple[Integers, NDArray[Any], NDArray[Any], int, int]
 BLOCK = 128
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebder
@@ -14,7 +13,7 @@ from hansen.constants import Array
 from hansen.series import chebyshev
 from hansen.series.codes import HARMONIC_SHIFT, Fields, Integers, runs
 from hansen.series.poisson import Complex, Key, PoissonSeries
-from hansen.series.summing import BLOCK, Compiled, evaluate_many, evaluate_one, packed
+from hansen.series.summing import BLOCK, Compiled, OneDate, evaluate_many, evaluate_one, packed
 
 Interval = tuple[float, float]
 # A sum of products is wrong by up to about this share of the sum of their sizes.
@@ -162,7 +161,7 @@ class TermList:
         """Return (quantities, N) from angles of shape (len(names), N) and x of shape (N,)."""
         x, shape = self.scaled(x), self._shape
         if len(x) == 1:
-            return evaluate_one(*self.for_one_date, angles[:, 0].copy(), x[0])
+            return evaluate_one(*self._for_one_date, angles[:, 0].copy(), x[0])
         table = self._by_harmonic
         if len(x) * len(self.quantity) < 2_000_000:
             return evaluate_many(*table, *shape, np.ascontiguousarray(angles), np.ascontiguousarray(x))
@@ -175,22 +174,24 @@ class TermList:
 
         return np.concatenate(thread_map(part, range(0, len(x), step)), axis=1)
 
-    @cached_property
-    def for_one_date(self) -> tuple[Integers, NDArray[Any], NDArray[Any], int, int]:
-        """The leading arguments of `evaluate_one`, whose time goes on fetching them and on mispredicted branches.
+    def narrowed(self) -> OneDate:
+        """Return the leading arguments of `evaluate_one`, with half the bytes to fetch, for errors of about 1e-13.
 
-        So the rows come in batches of one length and quantity, with narrow places. Chebyshev amplitudes are in single
-        precision, and a large row has a second for what that rounds off.
+        Chebyshev amplitudes are in single precision, and a large row has a second for what that rounds off.
         """
-        table = self
-        if self.interval is not None:
-            large = self.rows(self.bounds(1.0) > _SINGLE_SIZE)
-            rest = replace(
-                large, count=0, amplitudes=large.amplitudes - large.amplitudes.astype(np.complex64)
-            )
-            table = TermList.stack([rest, self])
-        tops, rows, starts, values = table._compiled(_lengths(table.amplitudes) * self.count + table.quantity)
-        amplitudes = values if self.interval is None else values.astype(np.complex64)
+        if self.interval is None:
+            return self._for_one_date
+        large = self.rows(self.bounds(1.0) > _SINGLE_SIZE)
+        rest = replace(large, count=0, amplitudes=large.amplitudes - large.amplitudes.astype(np.complex64))
+        plan, places, amplitudes, count, degrees = TermList.stack([rest, self])._for_one_date
+        return plan, places, amplitudes.astype(np.complex64), count, degrees
+
+    @cached_property
+    def _for_one_date(self) -> OneDate:
+        """The rows in batches of one length and quantity, or the time would go on mispredicting each row's end."""
+        tops, rows, starts, amplitudes = self._compiled(
+            _lengths(self.amplitudes) * self.count + self.quantity
+        )
         lengths, quantities = np.diff(starts).astype(np.int64), rows[:, 3].astype(np.int64)
         edges = runs(lengths * self.count + quantities, 0)
         batches = np.column_stack([np.diff(edges), lengths[edges[:-1]], quantities[edges[:-1]]])

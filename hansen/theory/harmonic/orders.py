@@ -26,7 +26,7 @@ from hansen.theory.harmonic.integration import BREAKDOWNS, HarmonicSolution, Ite
 from hansen.theory.harmonic.mixing import Mixer
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.harmonic.sampling import Sampler
-from hansen.theory.harmonic.second_order import SecondOrder
+from hansen.theory.harmonic.second_order import SecondRates
 
 log = logging.getLogger("hansen")
 
@@ -39,7 +39,7 @@ class _Orders:
         self.tolerance = tolerance / perihelion_gain(problem.ellipse.e)
         self.folding = Folding.classical(problem)
         self.first = Sampler("first", secular_given=False, allowed=self.tolerance)
-        self.second = SecondOrder(self.first, tuning.ACCEPTED_TOLERANCES * self.tolerance)
+        self.second = SecondRates(self.first, tuning.ACCEPTED_TOLERANCES * self.tolerance)
         self.iterates: dict[int, Iterate] = {}
         self.spectra: dict[int, PoissonSeries] = {}
         self.initial: dict[int, Array] = {}

@@ -33,7 +33,7 @@ class _Terms(NamedTuple):
     when: Snapshot
 
 
-class SecondOrder:
+class SecondRates:
     """Finds the second order's rates again and again, and remembers how large each planet's grid had to be.
 
     `first` is the first order's sampler, and `allowed` the most, in radians, that limits on the work may leave out.
@@ -63,7 +63,7 @@ class SecondOrder:
         least, counts = self._least_effect(problem, factors, threshold * tuning.PRODUCTS_SHARE)
 
         self.products += sum(counts.values())
-        work = self.sampler.points + self.slopes.points + tuning.POINTS_A_PRODUCT * self.products
+        work = self.sampler.points + self.slopes.points.total() + tuning.POINTS_A_PRODUCT * self.products
         if counts and work > tuning.MAX_BUILD_POINTS:
             raise ConvergenceError(why_grid_overflows(problem, (max(counts, key=counts.__getitem__),)))
 

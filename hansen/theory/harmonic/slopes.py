@@ -1,5 +1,6 @@
 """The derivatives of one planet's rates, by the body's variables and by the planet's place, as series."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,8 @@ class Slopes:
     """Finds the derivatives, and remembers how large each planet's grid had to be. `first` gives the first guess."""
 
     def __init__(self, first: Sampler) -> None:
-        self.first, self.points = first, 0
+        self.first = first
+        self.points: Counter[str] = Counter()
         self.tails: dict[str, Tails] = {}
 
     def of(
@@ -53,7 +55,7 @@ class Slopes:
             guess = self.first.tails[name,].effect.needed(threshold / tuning.SLOPE_STEEPNESS)[1:]
             grid = self._grid(problem, name, guess, threshold)
         while True:
-            self.points += grid.points
+            self.points[name] += grid.points
             harmonics = _spectrum(problem, variables, grid)
             usual = gains.of(np.full(harmonics.shape[2], tuning.USUAL_FREQUENCY))
             power = grid.resolved(gains.squared_effects(harmonics, *usual, summed=True)[0])

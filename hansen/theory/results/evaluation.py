@@ -53,7 +53,7 @@ class Evaluator:
         offset, unit = terms.scaled(np.array([0.0, 1.0]))
         shape = [ellipse.a, ellipse.e, ellipse.mean_motion_rad_d, ellipse.anomaly_rad, offset, unit - offset]
         numbers = np.concatenate([shape, ellipse.axes.ravel(), self.expansion.phases_and_rates.ravel()])
-        return numbers, *terms.for_one_date
+        return numbers, *terms.narrowed()
 
     def _interpolates(self, dates: int) -> bool:
         return dates >= _MANY_DATES and _RECORD_TERMS * self._record_count < _MOST_OUTLAY * dates
