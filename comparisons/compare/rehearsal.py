@@ -10,7 +10,7 @@ from typing import Any
 
 import hansen
 import integrators
-from comparisons.processes.parent import ChildLost, ChildProcess
+from comparisons.processes.parent import ChildProcess
 from hansen._compiling import awaits_compiling
 from hansen._threads import thread_count
 from hansen.theory.equations.rates import rates
@@ -36,7 +36,7 @@ def compiling_beside(
     child = ChildProcess()
 
     def keep_child() -> None:
-        with suppress(hansen.HansenError, ChildLost, OSError):
+        with suppress(Exception):
             child.call(partial(_build_roughly, orbit, model, span), _LIMIT_S)
         child.release()
 

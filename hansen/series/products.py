@@ -10,11 +10,11 @@ from hansen.constants import Array
 from hansen.series.codes import GROUP_SHIFT, Integers
 from hansen.series.poisson import Complex, Key, PoissonSeries
 
-_FAST = {"contract", "reassoc", "arcp", "nsz", "nnan", "ninf"}
+_FAST = {"contract", "reassoc", "arcp", "nsz"}
 # Knuth's multiplier, 2⁶⁴ over the golden ratio, which spreads neighbouring codes over a table.
 _SCRAMBLE, _HALF = np.uint64(0x9E3779B97F4A7C15), np.uint64(32)
 _BLOCK = 64
-# Every matrix has this many rows: with a fixed number the compiler keeps a sum in registers.
+# Every matrix has this many rows: with a fixed number the compiler unrolls the innermost loop.
 ROWS = 9
 
 

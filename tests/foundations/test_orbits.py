@@ -70,3 +70,9 @@ def test_astropy_quantities_and_times():
 def test_wrong_elements(change, cause):
     with pytest.raises(hansen.InputError, match=cause):
         hansen.Orbit.from_elements(**{**ELEMENTS, **change})
+
+
+@pytest.mark.parametrize("e", [0.0, 0.3, 0.9, 1 - 1e-9])
+def test_a_root_does_not_depend_on_its_neighbours(e):
+    mean = np.random.default_rng(0).normal(size=200) ** 5
+    assert kepler.eccentric_anomaly(mean, e).tolist() == [kepler.solve(each, e) for each in mean]

@@ -4,6 +4,7 @@ import pytest
 import hansen
 import integrators
 from comparisons.residuals import angle_arcsec
+from hansen.constants import ARCSEC_PER_RAD
 
 
 @pytest.fixture(scope="session")
@@ -44,3 +45,26 @@ def any_theory(request, juno, years):
     order, variable = request.param
     model = hansen.Model(["jupiter", "saturn"], "kepler")
     return hansen.build(juno, model, order, variable=variable, span=years(juno, 20))
+
+
+@pytest.fixture(scope="session")
+def miss_arcsec():
+    """A finite order's largest difference from the same orders integrated without series, by the judge."""
+
+    def measure(theory, count=151):
+        jd = np.linspace(*theory.span, count)
+        orders = integrators.integrate_orders(
+            theory.orbit,
+            theory.model,
+            jd,
+            theory.order,
+            ellipse=theory.ellipse,
+            initial=theory.initial,
+            perturber_ellipses=theory.perturber_ellipses,
+        )
+        return (
+            np.abs(np.subtract(theory.perturbations(jd), [orders.n_dz, orders.nu, orders.u])).max()
+            * ARCSEC_PER_RAD
+        )
+
+    return measure

@@ -7,26 +7,10 @@ import numpy as np
 import pytest
 
 import hansen
-import integrators
 from hansen.constants import ARCSEC_PER_RAD
 
 CASES = json.loads((Path(__file__).parents[1] / "check-values.json").read_text())["cases"]
 QUANTITIES = ("n_dz", "nu", "u")
-
-
-def truncation_arcsec(theory, jd):
-    """The largest difference from the same orders integrated numerically."""
-    orders = integrators.integrate_orders(
-        theory.orbit,
-        theory.model,
-        jd,
-        theory.order,
-        ellipse=theory.ellipse,
-        initial=theory.initial,
-        perturber_ellipses=theory.perturber_ellipses,
-    )
-    truth = [getattr(orders, name) for name in QUANTITIES]
-    return np.abs(np.subtract(theory.perturbations(jd), truth)).max() * ARCSEC_PER_RAD
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -53,9 +37,9 @@ def test_error_falls_as_the_next_power_of_the_masses(juno, error, order, element
 
 
 @pytest.mark.parametrize("motion", ["jpl", "nbody"])
-def test_second_order_has_the_perturbers_own_perturbations(juno, motion):
+def test_second_order_has_the_perturbers_own_perturbations(miss_arcsec, juno, motion):
     theory = hansen.build(juno, hansen.Model(["jupiter", "saturn"], motion), 2)
-    assert truncation_arcsec(theory, np.linspace(*theory.span, 101)) < 0.01
+    assert miss_arcsec(theory, 101) < 0.01
     terms = theory.terms()
     assert (
         np.hypot(terms.cos, terms.sin)[(terms.jupiter != 0) & (terms.saturn != 0) & (terms.power == 0)].max()
@@ -63,20 +47,20 @@ def test_second_order_has_the_perturbers_own_perturbations(juno, motion):
     )
 
 
-def test_second_order_under_eight_planets(juno):
+def test_second_order_under_eight_planets(miss_arcsec, juno):
     theory = hansen.build(juno)
     assert (theory.order, theory.elements, theory.variable) == (2, "mean", "time")
-    assert truncation_arcsec(theory, np.linspace(*theory.span, 101)) < 0.01
+    assert miss_arcsec(theory, 101) < 0.01
 
 
 @pytest.mark.parametrize("planet", ["saturn", "jupiter"])
 @pytest.mark.parametrize("body", ["juno", "encke"])
-def test_three_variables_give_one_first_order(body, planet):
+def test_three_variables_give_one_first_order(miss_arcsec, body, planet):
     orbit, model = hansen.load_orbit(body), hansen.Model([planet], "kepler", False)
     theories = [hansen.build(orbit, model, 1, "osculating", variable) for variable in hansen.COMBINATIONS]
     jd = np.linspace(*theories[0].span, 1001)
     assert np.ptp([theory.perturbations(jd) for theory in theories], axis=0).max() * ARCSEC_PER_RAD < 0.01
-    assert all(truncation_arcsec(theory, jd[::10]) < 0.01 for theory in theories)
+    assert all(miss_arcsec(theory, 101) < 0.01 for theory in theories)
 
 
 def test_relativity_turns_mercurys_perihelion_43_arcseconds_a_century():
@@ -141,12 +125,12 @@ def test_no_forces_give_no_terms(juno):
         assert theory.truncate(1e-6).terms().empty
 
 
-def test_a_resonant_term_is_folded_and_the_first_order_stays_exact(jupiter_alone, years):
+def test_a_resonant_term_is_folded_and_the_first_order_stays_exact(miss_arcsec, jupiter_alone, years):
     a = jupiter_alone.osculating_ellipse("jupiter", 2451545.0).a / 3 ** (2 / 3)
     orbit = hansen.Orbit.from_elements(a=a, e=0.15, i=5, node=10, peri=20, mean_anomaly=30, epoch=2451545.0)
     theory = hansen.build(orbit, jupiter_alone, 1, "osculating", span=years(orbit, 20))
     assert theory.small_divisors().query("folded").argument.iloc[0] == "self - 3 jupiter"
-    assert truncation_arcsec(theory, np.linspace(*theory.span, 101)) < 0.005
+    assert miss_arcsec(theory, 101) < 0.005
 
 
 def test_mean_elements_settle_beside_a_resonance(error):

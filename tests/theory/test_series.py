@@ -9,6 +9,8 @@ from scipy.integrate import simpson
 from hansen.series.grid import transformed
 from hansen.series.integration import integral
 from hansen.series.poisson import Angle
+from hansen.series.summing import evaluate_one
+from hansen.series.tails import cut_for
 from hansen.series.terms import TermList
 
 NAMES = ("a", "b", "c")
@@ -98,3 +100,31 @@ def test_rephasing_keeps_the_function(seed, angles, name):
     moved = {**angles, name: Angle(*np.subtract(angles[name], lag))}
     found = values(table.over((-1.0, 1.0)).to_series().rephased(name, lag), moved)
     assert found == pytest.approx(direct(table, angles), abs=1e-8)
+
+
+@settings(max_examples=10)
+@given(seeds, some_angles)
+def test_one_point_gives_what_many_do(seed, angles):
+    table, rates = (
+        random_table(seed, rows=40).over((-1.0, 1.0)),
+        np.array([each.rate for each in angles.values()]),
+    )
+    points, times = angles_at(angles, TIMES[299:302]), TIMES[299:302]
+    many = table.evaluate(points, times)[0]
+    assert table.evaluate(points[:, 1:2], times[1:2])[0, 0] == pytest.approx(many[1], abs=1e-14)
+    assert evaluate_one(*table.narrowed(), points[:, 1].copy(), times[1])[0, 0] == pytest.approx(
+        many[1], abs=1e-13
+    )
+    value, by_x, by_angle, twice_x, mixed, twice_angle = table.near(points[:, 1], times[1], rates, 1.0)[:, 0]
+    slope = table.derivative(rates, 1.0)
+    wanted = [each.evaluate(points, times)[0, 1] for each in (table, slope, slope.derivative(rates, 1.0))]
+    assert [value, by_x + by_angle, twice_x + 2 * mixed + twice_angle] == pytest.approx(wanted, abs=1e-10)
+
+
+@settings(max_examples=20)
+@given(seeds, st.floats(-30, 2))
+def test_a_cut_drops_nearly_all_that_it_may_and_no_more(seed, exponent):
+    power, allowed = 10 ** np.random.default_rng(seed).uniform(-35, 0, 3000), 10**exponent
+    cut = cut_for(power, allowed)
+    assert power[power <= cut].sum() < allowed
+    assert cut >= allowed / 4 or power[power <= 1.07 * cut].sum() >= allowed

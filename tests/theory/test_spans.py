@@ -9,7 +9,6 @@ import pytest
 from numpy.polynomial.chebyshev import chebvander
 
 import hansen
-import integrators
 from hansen.constants import ARCSEC_PER_RAD, YEAR_D
 from hansen.series.terms import TermList
 from hansen.theory.dispatch import pose
@@ -23,24 +22,6 @@ GIANTS = hansen.Model(["jupiter", "saturn"])
 SPANS = {"inside": (-150, 50), "at the start": (0, 100), "at the end": (-126, 0), "outside": (20, 120)}
 
 
-def miss_arcsec(theory):
-    """The largest difference from the same orders integrated without series, by the judge."""
-    jd = np.linspace(*theory.span, 151)
-    orders = integrators.integrate_orders(
-        theory.orbit,
-        theory.model,
-        jd,
-        theory.order,
-        ellipse=theory.ellipse,
-        initial=theory.initial,
-        perturber_ellipses=theory.perturber_ellipses,
-    )
-    return (
-        np.abs(np.subtract(theory.perturbations(jd), [orders.n_dz, orders.nu, orders.u])).max()
-        * ARCSEC_PER_RAD
-    )
-
-
 def built(*arguments, **options):
     """A theory, and the miss of which it warned, if it did."""
     with warnings.catch_warnings(record=True, action="always") as caught:
@@ -51,7 +32,7 @@ def built(*arguments, **options):
 
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("seed", range(8))
-def test_a_finite_order_is_right_or_says_by_how_much_it_is_not(seed, order):
+def test_a_finite_order_is_right_or_says_by_how_much_it_is_not(miss_arcsec, seed, order):
     a, e, i, node, peri, anomaly = np.random.default_rng(seed).uniform(
         [2.1, 0, 0, 0, 0, 0], [3.2, 0.25, 25, *[360] * 3]
     )
@@ -71,7 +52,7 @@ def one_sided(juno):
     return hansen.build(juno, GIANTS, 2, "osculating", span=(juno.epoch, juno.epoch + 100 * YEAR_D))
 
 
-def test_amplitudes_that_lose_digits_are_found_out(one_sided, monkeypatch):
+def test_amplitudes_that_lose_digits_are_found_out(miss_arcsec, one_sided, monkeypatch):
     assert miss_arcsec(one_sided) < 0.01
 
     class Rounded(TermList):

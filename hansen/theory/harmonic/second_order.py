@@ -101,13 +101,10 @@ class SecondRates:
             rates = tuple(problem.angles[other].rate for other in moved.names)
             vectors.append(_in_planet(moved, names, rates, problem.paths[name].ellipse.a))
         size = float(np.sqrt(sum(each.power.sum() for each in vectors)))
-        slopes = (
-            self.slopes.of(
-                problem, variables, name, threshold * tuning.SLOPE_SHARE / size, self.allowed / size
-            )
-            if size
-            else []
-        )
+        if not size:
+            return []
+        tail = threshold * tuning.SLOPE_SHARE
+        slopes = self.slopes.of(problem, variables, name, tail / size, self.allowed / size)
         return list(zip(slopes, vectors, strict=False))
 
     def _least_effect(
