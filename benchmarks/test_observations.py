@@ -60,7 +60,7 @@ def test_a_fit_costs_few_integrations(beside, path):
         f"Fitting the integration to {COUNT:,} observations, beside one integration",
         lambda: fit_integration(start, seen),
         lambda: integrators.integrate(orbit, hansen.Model(), seen.jd_tdb),
-        limit=25,
+        limit=20,
         rounds=1,
     )
 

@@ -9,12 +9,15 @@ from numpy.polynomial.chebyshev import chebder, chebvander
 from numpy.typing import NDArray
 
 from hansen._compiling import compiled
+from hansen._threads import thread_map
 from hansen.constants import Array
 from hansen.series import chebyshev
 
 # Each pass gains the ratio of a time's rounding to the spacing of the nodes.
 _CARRYING_PASSES = 3
 _BLOCK = 32
+# So many dates are worth a thread.
+_PART = 25_000
 
 
 class RecordFit(NamedTuple):
@@ -36,7 +39,10 @@ class RecordFit(NamedTuple):
     def at(self, times: Array, start: float) -> Array:
         """Return the vectors, (N, 3), of records that begin at `start`. The first and last reach beyond their ends."""
         out = np.empty((len(times), 3))
-        _sum_records(self.coefficients, times, start, self.length, out)
+        parts = [slice(first, first + _PART) for first in range(0, len(times), _PART)]
+        thread_map(
+            lambda part: _sum_records(self.coefficients, times[part], start, self.length, out[part]), parts
+        )
         return out
 
 

@@ -11,7 +11,7 @@ from hansen.series.codes import Integers
 from hansen.series.poisson import Complex
 
 Places = NDArray[np.uint32]
-Compiled = tuple[Integers, Places, Places, Complex]
+Compiled = tuple[Integers, Places, Places, NDArray[Any]]
 OneDate = tuple[Integers, NDArray[Any], NDArray[Any], int, int]
 BLOCK = 128
 
@@ -56,7 +56,7 @@ def evaluate_many(
     tops: Integers,
     rows: Places,
     starts: Places,
-    amplitudes: Complex,
+    amplitudes: Any,
     count: int,
     degrees: int,
     angles: Array,
@@ -64,16 +64,18 @@ def evaluate_many(
 ) -> Array:
     """Sum the rows, a block of dates at a time so that the inner loops are vector instructions.
 
-    `degrees` is the number of Chebyshev polynomials, or 0 for powers.
+    `degrees` is the number of Chebyshev polynomials, or 0 for powers. The work has the amplitudes' precision.
     """
     out = np.empty((count, len(x)))
     places = 1
     for top in tops:
         places += 2 * top + 1
     width = min(len(x), BLOCK)
-    cos, sin = np.ones((places, width)), np.zeros((places, width))
-    total = np.empty((count, width))
-    work, basis = np.zeros((3, BLOCK)), np.ones((max(degrees, 2), BLOCK))
+    kind = amplitudes.real.dtype
+    cos, sin = np.empty((places, width), kind), np.empty((places, width), kind)
+    total = np.empty((count, width), kind)
+    work, basis = np.empty((3, BLOCK), kind), np.empty((max(degrees, 2), BLOCK), kind)
+    cos[:], sin[:], basis[:] = 1, 0, 1
     for first in range(0, len(x), BLOCK):
         n = min(BLOCK, len(x) - first)
         zero = 1

@@ -1,7 +1,7 @@
 """Quick ways to a Poisson series' positions: for one date, and for thousands."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -71,7 +71,13 @@ class Evaluator:
     @cached_property
     def _records(self) -> RecordFit | None:
         """The position as Chebyshev records, or None if their last coefficients show that they are too long."""
-        fit = fit_records(self.expansion.position, self.start, self.end, self._record_count, _RECORD_TERMS)
+        fit = fit_records(
+            partial(self.expansion.position, single=True),
+            self.start,
+            self.end,
+            self._record_count,
+            _RECORD_TERMS,
+        )
         fine = np.abs(fit.coefficients[..., -1]).max() < 5 * _RECORD_ERROR * self.expansion.ellipse.a
         return fit._replace(coefficients=np.ascontiguousarray(fit.coefficients)) if fine else None
 
