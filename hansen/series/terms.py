@@ -18,8 +18,8 @@ from hansen.series.summing import BLOCK, Compiled, OneDate, evaluate_many, evalu
 Interval = tuple[float, float]
 # A sum of products is wrong by up to about this share of the sum of their sizes.
 _ROUNDING = 16 * np.finfo(float).eps
-# Single precision holds a term under this size, in radians, to 6e-15.
-_SINGLE_SIZE = 1e-7
+# Single precision holds a term under this size, in radians, to 2e-15.
+_SINGLE_SIZE = 3e-8
 # Fewer products of a row and a date are not worth a thread.
 _THREADED_PRODUCTS = 2_000_000
 
