@@ -12,7 +12,7 @@ from hansen import _compiling
 
 _SHARED = [
     *(Path(str(import_module(name).__file__)) for name in ("hansen.constants", "hansen.jpl.tracks")),
-    *(Path(__file__).with_name(name) for name in ("forces.py", "accelerations.py")),
+    *(Path(__file__).with_name(name) for name in ("forces.py", "accelerations.py", "stepping.py")),
     *sorted(Path(__file__).with_name("barycentric").glob("*.py")),
 ]
 _CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in _SHARED))

@@ -9,8 +9,9 @@ from scipy.integrate import DOP853, ode
 
 from hansen.constants import Array
 from integrators.accelerations import cartesian_rates
-from integrators.compiling import compiled, inner
+from integrators.compiling import compiled
 from integrators.forces import Forces
+from integrators.stepping import weighted
 
 Rates = Callable[[float, Array], Array]
 Accept = Callable[[float, Array], bool]
@@ -77,20 +78,12 @@ def _single_steps(
         h = days[date] - t
         for stage in range(len(b)):
             for i in range(len(trial)):
-                trial[i] = node[i] + h * _weighted(a[stage], slopes, stage, i)
+                trial[i] = node[i] + h * weighted(a[stage], slopes, stage, i)
             slope = cartesian_rates(
                 constants, perturbers, coefficients, times, layout, signs, t + c[stage] * h, trial
             )
             for i in range(len(trial)):
                 slopes[stage, i] = slope[i]
         for i in range(6):
-            out[date, i] = node[i] + h * _weighted(b, slopes, len(b), i)
+            out[date, i] = node[i] + h * weighted(b, slopes, len(b), i)
     return out
-
-
-@inner
-def _weighted(weights: Array, slopes: Array, stages: int, i: int) -> float:
-    total = 0.0
-    for stage in range(stages):
-        total += weights[stage] * slopes[stage, i]
-    return total

@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.integrate import DOP853
 
+from hansen._threads import thread_map
 from hansen.constants import Array
 from hansen.errors import ConvergenceError, InputError
 from hansen.model import Model
@@ -16,13 +16,12 @@ from hansen.orbits.ellipse import frozen
 from hansen.orbits.times import as_jd, describe_date
 from integrators.cartesian import integrate
 from integrators.forces import InitialValueProblem, ellipse_rows, pose
-from integrators.variables import COUNT, Z, exact_rates, exact_results, order_rates, order_results
+from integrators.stepping import MAX_STEPS, NOW, March, march
+from integrators.variables import COUNT, Z, advance_by_order, advance_exactly, exact_results, order_results
 
-# SciPy's least relative tolerance is 100 rounding units. The variables are small and start from zero, so
+# The relative tolerance is about 100 rounding units. The variables are small and start from zero, so
 # the absolute one decides: an error in d or w grows in n δz as n t.
 _RELATIVE, _ABSOLUTE = 3e-14, 1e-15
-_MAX_STEPS = 500_000
-_SHORTEST_STEP_D = 1e-7
 
 
 class DegreePerturbations(NamedTuple):
@@ -73,7 +72,7 @@ def integrate_hansen(orbit: Orbit, model: Model, jd: Any) -> ExactSolution:
     # Only the Cartesian integration watches for impacts.
     integrate(orbit, problem.model, [dates.min(initial=orbit.epoch), dates.max(initial=orbit.epoch)])
     start = np.concatenate([np.zeros(COUNT), problem.start[6:]])
-    states = _solve(partial(exact_rates, problem.forces, shape), start, problem)
+    states = _solve(partial(advance_exactly, problem.forces, shape), start, problem)
     results = exact_results(shape, problem.days, states)
     position, velocity = (_shaped(results[:, at : at + 3], dates) for at in (2, 5))
     angles = (_shaped(column, dates) for column in (states[:, Z], results[:, 0], results[:, 1]))
@@ -113,7 +112,7 @@ def integrate_orders(
     start = np.concatenate([_initial(initial, order).ravel(), true_motion])
     # The second degree is carried at either order, but steers the steps only when it is asked for.
     ignored = slice(COUNT * order, COUNT * 2)
-    states = _solve(partial(order_rates, *problem.forces, shape, rows), start, problem, ignored)
+    states = _solve(partial(advance_by_order, problem.forces, shape, rows), start, problem, ignored)
     results = order_results(shape, order, problem.days, states)
     if (failed := ~np.isfinite(results[:, 4:]).all(axis=1)).any():
         raise ConvergenceError(
@@ -166,37 +165,22 @@ def _initial(given: Any, order: int) -> Array:
 
 
 def _solve(
-    rates: Callable[[float, Array], Array],
-    start: Array,
-    problem: InitialValueProblem,
-    ignored: slice = slice(0),
+    advance: Callable[[March], None], start: Array, problem: InitialValueProblem, ignored: slice = slice(0)
 ) -> Array:
     """Return the state at each of a problem's dates, leaving the variables `ignored` out of the error control."""
     states, absolute = np.tile(start, (len(problem.days), 1)), np.full(len(start), _ABSOLUTE)
     absolute[ignored] = np.inf
-    for direction in (1.0, -1.0):
-        side = np.flatnonzero(direction * problem.days > 0)
-        if not side.size:
-            continue
-        side = side[np.argsort(direction * problem.days[side])]
-        days, reach, served = problem.days[side], np.abs(problem.days[side]), 0
-        solver = DOP853(
-            rates, 0.0, start, days[-1], rtol=_RELATIVE, atol=absolute, first_step=min(reach[-1], 1)
-        )
-        for _ in range(_MAX_STEPS):
-            solver.step()
-            if solver.status == "failed" or (
-                solver.status == "running" and solver.step_size < _SHORTEST_STEP_D
-            ):
-                break
-            if (passed := int(np.searchsorted(reach, abs(solver.t), side="right"))) > served:
-                states[side[served:passed]], served = solver.dense_output()(days[served:passed]).T, passed
-            if solver.status == "finished":
-                break
-        if served < len(days):
+
+    def fill(side: Any) -> None:
+        side = side[np.argsort(np.abs(problem.days[side]))]
+        run = march(advance, start, problem.days[side], absolute, _RELATIVE)
+        if run.clock[NOW] != run.days[-1]:
             raise ConvergenceError(
-                f"Hansen's variables cannot be carried past {describe_date(problem.orbit.epoch + solver.t)}: "
+                f"Hansen's variables cannot be carried past {describe_date(problem.orbit.epoch + run.clock[NOW])}: "
                 f"an encounter is too close, the plane has turned through a right angle, or the span needs "
-                f"over {_MAX_STEPS:,} steps. Shorten the span, or use integrate."
+                f"over {MAX_STEPS:,} steps. Shorten the span, or use integrate."
             )
+        states[side] = run.found
+
+    thread_map(fill, [np.flatnonzero(side) for side in (problem.days > 0, problem.days < 0) if side.any()])
     return states

@@ -25,6 +25,7 @@ from integrators.accelerations import (
 )
 from integrators.compiling import compiled, inner
 from integrators.forces import MOTION, MU, NBODY, Forces
+from integrators.stepping import ASKED, STAGE, March, wants_rates
 
 COUNT = 7
 D, W_C, W_S, Z, P, Q, GAMMA = range(COUNT)
@@ -100,16 +101,22 @@ def _fill_slow_rates(forces: Forces, shape: Array, places: Any, v: Any, x: Any, 
     rates[GAMMA] = tilt * (v[Q] * sin_f - v[P] * cos_f) / (1 + cos_i)
 
 
-@compiled
-def exact_rates(forces: Forces, shape: Array, t: float, state: Array) -> Array:
-    """Return the derivative of the seven variables, followed under motion="nbody" by the perturbers' states."""
-    places, rates = perturber_places(forces, t, state), np.empty(len(state))
+@inner
+def _fill_exact_rates(forces: Forces, shape: Array, t: float, state: Array, rates: Array) -> None:
+    """Write the derivative of the seven variables, followed under motion="nbody" by the perturbers' states."""
+    places = perturber_places(forces, t, state)
     x, y, _, _ = _in_plane(shape, t, state[Z])
     _fill_slow_rates(forces, shape, places, state, x, y, rates)
     w_bar, nu = _w_bar_and_nu(state, x, y)
     rates[Z] = shape[3] * (w_bar + nu * nu) / (1 - nu * nu)  # (49)
     fill_perturber_rates(forces, places, _state(shape, state, x, y)[0], state, rates)
-    return rates
+
+
+@compiled
+def advance_exactly(forces: Forces, shape: Array, run: March) -> None:
+    """Take the next steps of the exact equations, as `march` asks."""
+    while wants_rates(run):
+        _fill_exact_rates(forces, shape, run.clock[ASKED], run.trial, run.slopes[run.counts[STAGE]])
 
 
 @compiled
@@ -140,20 +147,17 @@ def _taylor_terms(shape: Array, t: float, state: Array) -> tuple[Vector, Vector]
     return (w1, nu1, one[Q] * y - one[P] * x), (w2 + nu1 * nu1, nu2, u2)
 
 
-@compiled
-def order_rates(
-    constants: Array, perturbers: Array, coefficients: Array, times: Array, layout: Any, signs: Array,
-    shape: Array, rows: Array, t: float, state: Array,
-) -> Array:  # fmt: skip
-    """Return the derivative of the variables of the first degree, then of the second.
+@inner
+def _fill_order_rates(
+    forces: Forces, shape: Array, rows: Array, t: float, state: Array, rates: Array
+) -> None:
+    """Write the derivative of the variables of the first degree, then of the second.
 
     The second-degree rates are the derivative of the first along the first-degree solution and the
     perturbers' displacements from the ellipses in `rows`. Under motion="nbody" the state goes on
     with the true Cartesian states of the body and the perturbers, which give those displacements.
-    The forces come as six arrays, as in `cartesian_rates`.
     """
-    forces = Forces(constants, perturbers, coefficients, times, layout, signs)
-    step, rates = 1j * _COMPLEX_STEP, np.empty(len(state))
+    step = 1j * _COMPLEX_STEP
     true = perturber_places(forces, t, state)
     fixed, places = np.empty(true.shape), np.empty(true.shape, dtype=np.complex128)
     fill_on_ellipses(rows, 0, t, fixed)
@@ -171,7 +175,13 @@ def order_rates(
     rates[Z], rates[COUNT + Z] = shape[3] * first[0], shape[3] * second[0]
     if forces.constants[MOTION] == NBODY:
         fill_cartesian_rates(forces, true, state[2 * COUNT :], rates[2 * COUNT :])
-    return rates
+
+
+@compiled
+def advance_by_order(forces: Forces, shape: Array, rows: Array, run: March) -> None:
+    """Take the next steps of the equations of the first and second degree, as `march` asks."""
+    while wants_rates(run):
+        _fill_order_rates(forces, shape, rows, run.clock[ASKED], run.trial, run.slopes[run.counts[STAGE]])
 
 
 @compiled

@@ -33,6 +33,8 @@ __all__ = ["main", "run"]
 _COMMANDS = ("compare", "build", "terms", "ephem", "suite", "gate", "explain", "validate", "survey")
 # These run users' own code.
 _WATCHED = ("compare", "gate", "explain")
+# New objects between two searches for cycles. Python's 700 spends a second of each run on the libraries' imports.
+_COLLECTION_THRESHOLD = 20_000
 
 
 def _show_version(wanted: bool) -> None:
@@ -119,6 +121,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> NoReturn:
     """Run the process's command line, and exit."""
+    gc.set_threshold(_COLLECTION_THRESHOLD)
     command = partial(run, sys.argv[1:])
     is_watched = any(word in _WATCHED for word in sys.argv[1:2]) and watching.can_watch()
     status = watching.watched(command) if is_watched else command()
