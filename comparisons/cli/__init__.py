@@ -34,7 +34,7 @@ _COMMANDS = ("compare", "build", "terms", "ephem", "suite", "gate", "explain", "
 # These run users' own code.
 _WATCHED = ("compare", "gate", "explain")
 # New objects between two searches for cycles. Python's 700 spends a second of each run on the libraries' imports.
-_COLLECTION_THRESHOLD = 20_000
+_COLLECTION_THRESHOLD = 50_000
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,5 +1,9 @@
 """`hansen compare`: one body's theories beside the integration and JPL."""
 
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,6 +19,25 @@ if TYPE_CHECKING:
 EXAMPLE = "hansen compare juno --span 1950 2050 --out out/juno"
 
 
+@contextmanager
+def _with_helper() -> Iterator[None]:
+    """Have a child process get ready to share the work. It would not repay a process that has drawn before."""
+    from comparisons.processes.helper import helping
+
+    with nullcontext() if "matplotlib.figure" in sys.modules else helping(_prepare_to_draw):
+        yield
+
+
+def _prepare_to_draw() -> None:
+    from comparisons.compare.plots import draw_sample
+    from comparisons.report import Figure
+    from comparisons.report.figures import render
+
+    render(Figure("sample", "", draw_sample))
+    gc.freeze()  # The libraries need no search for cycles.
+
+
+@_with_helper()
 def compare(
     source: options.Source,
     name: options.Name = None,

@@ -24,7 +24,10 @@ def _peaks(jd: Array, values: Array, bins: int) -> Any:
     return order[np.append(np.diff(part[order]) > 0, True)]
 
 
-def _years(axes: Any) -> None:
+def _frame(axes: Any, title: str) -> None:
+    # Left to place the title, Matplotlib would measure every tick label again each time that it draws.
+    axes.set_title(title, y=1)
+    axes.set_xlabel("Year")
     axes.margins(x=0)
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.locator_params(axis="x", nbins=5)
@@ -45,8 +48,7 @@ def draw_angles(panels: Mapping[str, Mapping[str, Residuals]], figure: Any) -> N
             look = _look(label, marker=len(shown) < 30)
             (handles[label],) = axes.plot(jd_to_year(each.jd[shown]), each.angle_arcsec[shown], **look)
             heights += [max(value, 1e-9) for value in np.quantile(each.angle_arcsec[shown], [0.2, 1])]
-        axes.set(title=f"Against {title}", xlabel="Year")
-        _years(axes)
+        _frame(axes, f"Against {title}")
     # Every curve falls to nothing at the epoch; the axis need not follow.
     row[0].set_ylim(min(heights) / 10, max(heights) * 3)
     row[0].set(yscale="log", ylabel="Heliocentric angle (arcsec)")
@@ -71,6 +73,11 @@ def draw_components(curves: Mapping[str, Residuals], figure: Any) -> None:
             look = style.line(k, marker=len(shown) < 30)
             axes.plot(jd_to_year(each.jd[shown]), km[shown] / 10**power, label=name, linewidth=0.7, **look)
         unit = f"$10^{{{power}}}$ km" if power else "km"
-        axes.set(title=label[0].upper() + label[1:], xlabel="Year", ylabel=f"Residual ({unit})")
-        _years(axes)
+        axes.set_ylabel(f"Residual ({unit})")
+        _frame(axes, label[0].upper() + label[1:])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+
+
+def draw_sample(figure: Any) -> None:
+    """Draw empty axes, which load the fonts and the parser of formulas that the other figures need."""
+    figure.subplots().set(yscale="log")

@@ -3,21 +3,19 @@
 import logging
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
-from threading import Thread
 from typing import Any
 
 import hansen
 import integrators
-from comparisons.processes.parent import ChildProcess
+from comparisons.processes.helper import helping
 from hansen._compiling import awaits_compiling
 from hansen._threads import thread_count
 from hansen.theory.equations.rates import rates
 
 # Any tolerance brings in the same compiled code, and a loose one is soon done with.
 _ROUGH_ARCSEC = 1.0
-_LIMIT_S = 300.0
 
 
 @contextmanager
@@ -33,21 +31,9 @@ def compiling_beside(
         yield
         return
     logging.getLogger("hansen").info("Compiling, which only the first run needs")
-    child = ChildProcess()
-
-    def keep_child() -> None:
-        with suppress(Exception):
-            child.call(partial(_build_roughly, orbit, model, span), _LIMIT_S)
-        child.release()
-
-    keeper = Thread(target=keep_child, daemon=True)
-    keeper.start()
-    try:
+    with helping(partial(_build_roughly, orbit, model, span)):
         integrators.integrate_orders(hansen.load_orbit("juno"), hansen.Model(), [2451546.0])
         yield
-    finally:
-        child.close()
-        keeper.join()
 
 
 def _build_roughly(orbit: "hansen.Orbit", model: "hansen.Model", span: Any) -> None:

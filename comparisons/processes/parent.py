@@ -1,4 +1,4 @@
-"""A single-threaded child process that makes calls for its parent. Surveys and population studies use it."""
+"""A single-threaded child process that makes calls for its parent."""
 
 import os
 import pickle
@@ -98,7 +98,7 @@ class ChildProcess:
             raise InputError(f"These options fail even for an ordinary asteroid. {error}") from None
 
     def _ask(self, request: Callable[[], Any], limit_s: float) -> Any:
-        process, expired = self._process, threading.Event()
+        message, process, expired = pickle.dumps(request), self._process, threading.Event()
 
         def expire() -> None:
             expired.set()
@@ -110,7 +110,7 @@ class ChildProcess:
         try:
             if self._closed:
                 process.kill()
-            pickle.dump(request, process.stdin)
+            process.stdin.write(message)
             process.stdin.flush()
             reply = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
