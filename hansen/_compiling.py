@@ -16,6 +16,7 @@ _SHARED = (
     "jpl/tracks.py",
     "orbits/kepler.py",
     "series/codes.py",
+    "series/prefetching.py",
     "series/summing.py",
     "theory/equations/rates.py",
     "theory/equations/variables.py",

@@ -9,11 +9,14 @@ from hansen._compiling import compiled
 from hansen.constants import Array
 from hansen.series.codes import Integers
 from hansen.series.poisson import Complex
+from hansen.series.prefetching import prefetch
 
 Places = NDArray[np.uint32]
 Compiled = tuple[Integers, Places, Places, NDArray[Any]]
 OneDate = tuple[Integers, NDArray[Any], NDArray[Any], int, int]
 BLOCK = 128
+# A table that has left the processor's cache is asked for so many rows or amplitudes ahead, and so many fill a line.
+_AHEAD, _LINE = 512, 8
 
 
 @compiled()
@@ -134,9 +137,15 @@ def evaluate_one(
 ) -> Array:
     """Sum the rows at one point, where blocks would be all overhead.
 
-    `plan` has each angle's highest multiple, and then each batch's number of rows, length and quantity.
+    `plan` has each angle's highest multiple, the number of pairs, and each batch's number of rows, length and
+    quantity. Each of `places` names two entries in the table of exp(ikθ). The first are the pairs, whose products
+    lengthen that table, and the rest are the rows.
     """
-    size = 1
+    for i in range(0, _AHEAD, _LINE):
+        prefetch(places, np.uint64(2 * i))
+        prefetch(amplitudes, np.uint64(i))
+    pairs = plan[len(angles)]
+    size = 1 + pairs
     for a in range(len(angles)):
         size += 2 * plan[a] + 1
     waves, zero = np.empty(size, np.complex128), 1
@@ -148,18 +157,17 @@ def evaluate_one(
             waves[zero + k] = waves[zero + k - 1] * step
             waves[zero - k] = waves[zero + k].conjugate()
         zero += plan[a] + 1
+    for pair in range(pairs):
+        prefetch(places, np.uint64(2 * (pair + _AHEAD)))
+        waves[zero + pair] = waves[places[pair, 0]] * waves[places[pair, 1]]
     out, basis = np.zeros((count, 1)), np.empty(degrees + 2)
     basis[0], basis[1] = 1.0, x
     for m in range(2, degrees):
         basis[m] = 2 * x * basis[m - 1] - basis[m - 2]
-    # One look into each line of the processor's cache fetches a cold table many lines at a time.
-    seen = 0.0
-    for line in range(len(amplitudes) // 8):
-        seen += amplitudes[8 * line].real + places[min(10 * line, len(places) - 1), 0]
-    out[0, 0] = 0 * seen
-    first = at = np.uint64(0)
-    for batch in range(len(angles), len(plan), 3):
-        many, length, total = np.uint64(plan[batch]), np.uint64(plan[batch + 1]), 0.0
+    first, at = np.uint64(pairs), np.uint64(0)
+    for batch in range(len(angles) + 1, len(plan), 3):
+        many, length = np.uint64(plan[batch]), np.uint64(plan[batch + 1])
+        cosines = sines = 0.0
         for row in range(first, first + many):
             real, imaginary = np.float64(amplitudes[at].real), np.float64(amplitudes[at].imag)
             if length > 1 and degrees:
@@ -171,9 +179,12 @@ def evaluate_one(
                 for m in range(length):
                     value = amplitudes[at + length - np.uint64(1) - m]
                     real, imaginary = real * x + value.real, imaginary * x + value.imag
-            wave = waves[places[row, 0]] * waves[places[row, 1]] * waves[places[row, 2]]
-            total += real * wave.real - imaginary * wave.imag
+            wave = waves[places[row, 0]] * waves[places[row, 1]]
+            cosines += real * wave.real
+            sines += imaginary * wave.imag
             at += length
-        out[plan[batch + 2], 0] += total
+            prefetch(places, np.uint64(2) * (row + np.uint64(_AHEAD)))
+            prefetch(amplitudes, at + np.uint64(_AHEAD))
+        out[plan[batch + 2], 0] += cosines - sines
         first += many
     return out

@@ -185,12 +185,12 @@ class TermList:
     def narrowed(self) -> OneDate:
         """Return the leading arguments of `evaluate_one`, with half the bytes to fetch, for errors of about 1e-13.
 
-        Chebyshev amplitudes are in single precision, and a large row has a second for what that rounds off.
+        Chebyshev amplitudes are in single precision, and a second row has what that rounds off the large ones.
         """
         if self.interval is None:
             return self._for_one_date
-        large = self.rows(self.bounds(1.0) > _SINGLE_SIZE)
-        rest = replace(large, count=0, amplitudes=large.amplitudes - large.amplitudes.astype(np.complex64))
+        rounded_off = self.amplitudes - self.amplitudes.astype(np.complex64)
+        rest = replace(self, count=0, amplitudes=rounded_off * (np.abs(self.amplitudes) > _SINGLE_SIZE))
         plan, places, amplitudes, count, degrees = TermList.stack([rest, self])._for_one_date
         return plan, places, amplitudes.astype(np.complex64), count, degrees
 
@@ -203,8 +203,15 @@ class TermList:
         lengths, quantities = np.diff(starts).astype(np.int64), rows[:, 3].astype(np.int64)
         edges = runs(lengths * self.count + quantities, 0)
         batches = np.column_stack([np.diff(edges), lengths[edges[:-1]], quantities[edges[:-1]]])
-        places = rows[:, :3].astype(np.uint16 if rows.max(initial=0) < 2**16 else np.uint32, order="C")
-        return np.concatenate([tops, batches.ravel()]), places, amplitudes, *self._shape
+        # Many rows share their last two angles' multiples, so each such pair is multiplied once.
+        size = 1 + int((2 * tops + 1).sum())
+        pairs, pair = np.unique(rows[:, 1].astype(np.int64) * size + rows[:, 2], return_inverse=True)
+        places = np.vstack(
+            [np.column_stack(np.divmod(pairs, size)), np.column_stack([rows[:, 0], size + pair])]
+        )
+        kind = np.uint16 if size + len(pairs) <= 2**16 else np.uint32
+        plan = np.concatenate([tops, [len(pairs)], batches.ravel()])
+        return plan, places.astype(kind, order="C"), amplitudes, *self._shape
 
     @property
     def _shape(self) -> tuple[int, int]:

@@ -211,8 +211,10 @@ class Theory(ABC):
     def _contents(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the entries of a file's header, and the arrays, that are peculiar to this kind of theory."""
 
-    def _one_position(self, t: float) -> Array:
-        return self._position(np.array([t]))[0]
+    @property
+    def _one_position(self) -> Callable[[float], Array]:
+        """The function that gives one position, (3,), at a day from the epoch."""
+        return lambda t: self._position(np.array([t]))[0]
 
     def _over(self, jd: Any, function: Callable[[Array], Array]) -> Array:
         """Return a function, (N, 3), of days from the epoch, at dates that are checked against the span."""

@@ -1,6 +1,7 @@
 """Quick ways to a Poisson series' positions: for one date, and for thousands."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
@@ -41,19 +42,19 @@ class Evaluator:
             return self._slopes.at(t, self.start)
         return self.expansion.state(t)[1]
 
-    def one_position(self, t: float) -> Array:
-        """Return one ICRF position, with a single call of compiled code."""
-        if self.expansion.eccentric:
-            return self.expansion.position(np.array([t]))[0]
-        return _one_position(t, *self._for_one_date)
-
     @cached_property
-    def _for_one_date(self) -> tuple[Any, ...]:
+    def one_position(self) -> Callable[[float], Array]:
+        """The function that gives one ICRF position. It is compiled code with no layer of Python around it."""
+        if self.expansion.eccentric:
+            return self._one_in_eccentric
         ellipse, terms = self.expansion.ellipse, self.expansion.for_position
         offset, unit = terms.scaled(np.array([0.0, 1.0]))
         shape = [ellipse.a, ellipse.e, ellipse.mean_motion_rad_d, ellipse.anomaly_rad, offset, unit - offset]
         numbers = np.concatenate([shape, ellipse.axes.ravel(), self.expansion.phases_and_rates.ravel()])
-        return numbers, *terms.narrowed()
+        return partial(_one_position, numbers, *terms.narrowed())
+
+    def _one_in_eccentric(self, t: float) -> Array:
+        return self.expansion.position(np.array([t]))[0]
 
     def _interpolates(self, dates: int) -> bool:
         return dates >= _MANY_DATES and _RECORD_TERMS * self._record_count < _MOST_OUTLAY * dates
@@ -88,7 +89,7 @@ class Evaluator:
 
 @compiled(error_model="numpy")
 def _one_position(
-    t: float, numbers: Array, plan: Any, places: Any, amplitudes: Any, count: int, degrees: int
+    numbers: Array, plan: Any, places: Any, amplitudes: Any, count: int, degrees: int, t: float
 ) -> Array:
     a, e, n, anomaly, offset, slope = numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], numbers[5]
     angles = np.empty((len(numbers) - 15) // 2)

@@ -1,7 +1,7 @@
 """A theory that is one Poisson series for the whole span, in the time or in the eccentric anomaly."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
@@ -127,8 +127,9 @@ class PoissonTheory(Theory):
     def _velocity(self, t: Array) -> Array:
         return self._evaluator.velocity(t)
 
-    def _one_position(self, t: float) -> Array:
-        return self._evaluator.one_position(t)
+    @cached_property
+    def _one_position(self) -> Callable[[float], Array]:
+        return self._evaluator.one_position
 
     def _truncated(self, allowed: float, *, adjust: bool) -> tuple[Self, float]:
         shorten = self._expansion.economised if adjust else self._expansion.truncated
