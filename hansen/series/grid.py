@@ -196,17 +196,23 @@ class GridSpectrum(NamedTuple):
         # By Parseval's theorem, the mean over the nodes is about the sum over the degrees.
         power = grid.resolved(weigh(self.harmonics, slice(None), True) / grid.times)
         chosen = np.flatnonzero(power > cut_for(power, allowed**2 / 2))
-        amplitudes = self.harmonics.take(chosen, axis=2).astype(complex, copy=False)
         if grid.times > 1:
+            amplitudes = self.harmonics.take(chosen, axis=2).astype(complex, copy=False)
             amplitudes = (chebyshev.from_nodes(grid.times) @ amplitudes.view(float)).view(complex)
-        weights = weigh(amplitudes, chosen, False) if grid.times > 1 else power.take(chosen)[None]
+            weights = weigh(amplitudes, chosen, False)
+        else:
+            weights = power.take(chosen)[None]
         harmonic, degree = np.nonzero(cut_for(weights, allowed**2 / 2) < weights.T)
-        *others, own = grid.multiples_of(chosen[harmonic])
+        places = chosen[harmonic]
+        kept = (
+            amplitudes[:, degree, harmonic] if grid.times > 1 else self.harmonics[:, 0].take(places, axis=1)
+        )
+        *others, own = grid.multiples_of(places)
         first, second = (*(names.index(name) for name in grid.names[:-1]), 0, 0)[:2]
         j, k = (*others, 0, 0)[:2]
         fields = Fields(first, second, j, k, own, degree)
         # A real FFT implies each harmonic's conjugate, but where the own angle is absent it holds both.
-        values = amplitudes[:, degree, harmonic].T * np.where(own, 2, 1)[:, None]
+        values = (kept * np.where(own, 2.0, 1.0)).T
         return PoissonSeries.of(names, fields, values), Tails.of(weights.sum(axis=1), power, grid.sizes)
 
 

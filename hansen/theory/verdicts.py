@@ -20,11 +20,17 @@ def judged_series(theory: Theory, problem: HarmonicProblem, exact: MarchedMotion
     """Return a series with its error from the exact motion. Raises ConvergenceError if it is of no use."""
     error = largest_error(theory.position, theory.span, exact)
     theory = replace(theory, error_arcsec=error * ARCSEC_PER_RAD)
+    finite = isinstance(theory.order, int)
     if theory.error_arcsec < tuning.ACCEPTED_TOLERANCES * theory.tolerance_arcsec:
-        return theory
+        if finite or theory.error_arcsec <= tuning.WARNED_TOLERANCES * theory.tolerance_arcsec:
+            return theory
+        note = (
+            f"It has not reached its tolerance of {theory.tolerance_arcsec:g}″: it errs by about "
+            f"{theory.error_arcsec:.2g}″."
+        )
+        return replace(theory, notes=(*theory.notes, note))
     keplerian = largest_error(theory.orbit.ellipse.position, theory.span, exact)
     verdict = f"The series of order {theory.order} errs by about {theory.error_arcsec:.3g}″"
-    finite = isinstance(theory.order, int)
     if finite and error < keplerian:
         if theory.error_arcsec < tuning.ALARMING_ARCSEC:
             return theory

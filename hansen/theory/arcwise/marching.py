@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -111,6 +112,18 @@ def _reversed(arc: _Arc) -> _Arc:
 
 
 @compiled()
+def _turned(axes: Array, places: Array) -> Array:
+    """Return ICRF places, (nodes, bodies, 3), along some axes: (bodies, 3, nodes)."""
+    out = np.empty((places.shape[1], 3, len(places)))
+    for i in range(len(places)):
+        for body in range(len(out)):
+            x, y, z = places[i, body, 0], places[i, body, 1], places[i, body, 2]
+            for axis in range(3):
+                out[body, axis, i] = axes[axis, 0] * x + axes[axis, 1] * y + axes[axis, 2] * z
+    return out
+
+
+@compiled()
 def _distances(position: Array, others: Array, radii: Array) -> tuple[Array, bool]:
     """Return the distances from each perturber and then from the Sun, and whether any is within its radius."""
     out, within = np.empty((len(radii), position.shape[1])), False
@@ -130,6 +143,7 @@ class _Marcher:
         self.orbit, self.field, self.tolerance, self.cuts = orbit, field, tolerance, cuts
         self.gm = np.array(list(field.gm.values()))
         self._weights: dict[Ellipse, Array] = {}
+        self.constants = lru_cache(maxsize=1)(field.forces.packed)
         self.radii = np.array([*(BODIES[name].radius_km / AU_KM for name in field.gm), SUN_RADIUS_AU])
 
     def run(self, ellipse: Ellipse, stop: float) -> list[_Arc]:
@@ -195,9 +209,9 @@ class _Marcher:
 
     def size(self, ellipse: Ellipse, variables: Array) -> float:
         """Return the largest of the slow variables, weighted."""
-        sizes = np.abs(variables) * self.weights(ellipse)
-        sizes[Z] = 0
-        return float(sizes.max())
+        sizes = (variables * self.weights(ellipse)).tolist()
+        sizes[Z] = 0.0
+        return max(map(abs, sizes))
 
     def osculating(self, ellipse: Ellipse, t: float, variables: Array) -> Ellipse | None:
         """Return the ellipse that osculates at days from the epoch, or None while the motion is unbound."""
@@ -219,14 +233,15 @@ class _Marcher:
         n = ellipse.mean_motion_rad_d
         nodes = arc_nodes(begin, begin + length, ellipse.e, tuning.ARC_NODES)
         t = t0 + (nodes.mean - nodes.mean[0]) / n
-        others = ellipse.axes @ track_positions(self.field.tracks, t).transpose(1, 2, 0).copy()
+        others = _turned(ellipse.axes, track_positions(self.field.tracks, t))
         start = first.copy()
         start[Z] = 0
         allowed = max(
             self.tolerance / min(perihelion_gain(ellipse.e), tuning.MOST_PERIHELION_GAIN), tuning.LEAST_TAIL
         )
-        constants = self.field.forces.packed(ellipse)
-        body = BodyOnArc(start, nodes.eccentric, nodes.slope / n, constants, self.weights(ellipse))
+        body = BodyOnArc(
+            start, nodes.eccentric, nodes.slope / n, self.constants(ellipse), self.weights(ellipse)
+        )
         if (used := iterate([body], lambda _: (others, self.gm), allowed)) is None:
             return None
         values, position = body.values, body.position

@@ -89,7 +89,7 @@ class BodyOnArc:
     def __init__(self, first: Array, anomaly: Array, days: Array, constants: Array, weights: Array) -> None:
         self.first, self.days, self.constants, self.weights = first, days, constants, weights
         self.cos, self.sin = np.cos(anomaly), np.sin(anomaly)
-        self.values = np.repeat(first[:, None], len(anomaly), axis=1)
+        self.values = first[:, None].repeat(len(anomaly), axis=1)
 
     @property
     def position(self) -> Array:

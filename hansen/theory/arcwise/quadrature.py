@@ -60,9 +60,11 @@ class _Panels:
             ends = np.column_stack([low, middles, middles, high]).reshape(-1, 2)
         kept = np.flatnonzero(np.concatenate(smooth))
         kept = kept[np.argsort(np.concatenate([part.t[:, 0] for part in parts])[kept], kind="stable")]
-        nodes = _Nodes(
-            *(np.concatenate(each, axis=-2).take(kept, axis=-2) for each in zip(*parts, strict=True))
-        )
+        nodes = parts[0]
+        if len(parts) > 1:
+            nodes = _Nodes(
+                *(np.concatenate(each, axis=-2).take(kept, axis=-2) for each in zip(*parts, strict=True))
+            )
         self.days, self.t, self.cos, self.sin = (
             nodes.days,
             nodes.t.ravel(),
@@ -110,10 +112,10 @@ class _Panels:
         within = (rate.reshape(-1, *self.days.shape) * self.days) @ chebyshev.closed_quadrature(
             tuning.ARC_NODES
         ).T
-        total = (within + (np.cumsum(within[..., -1], axis=1) - within[..., -1])[..., None]).reshape(
-            rate.shape
-        )
-        return total - total[:, epoch, None]
+        before = np.cumsum(within[..., -1], axis=1) - within[..., -1]
+        panel, node = divmod(epoch, tuning.ARC_NODES)
+        within += (before - (before[:, panel] + within[:, panel, node])[:, None])[..., None]
+        return within.reshape(rate.shape)
 
 
 def orders_by_quadrature(
@@ -128,7 +130,8 @@ def orders_by_quadrature(
     epoch, factors = int(np.abs(panels.t).argmin()), linear_factors(ellipse.e, panels.cos, panels.sin)
 
     def solved(rate: Array, start: Array) -> tuple[Array, Array]:
-        variables = start[:, None] + panels.integral(rate[:NU], epoch)
+        variables = panels.integral(rate[:NU], epoch)
+        variables += start[:, None]
         linear = np.einsum("qvn,vn->qn", factors, variables)
         variables[Z] += panels.integral(ellipse.mean_motion_rad_d * linear[:1], epoch)[0]
         return variables, np.vstack([variables[Z], linear[1:] + rate[NU:]])

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from hansen._compiling import compiled
 from hansen.constants import Array
@@ -33,6 +34,7 @@ def cut_anomalies(ellipse: Ellipse, radii: Sequence[float]) -> Array:
     return np.unique(np.arccos((1 - np.array(radii) / ellipse.a) / ellipse.e))
 
 
+@register_jitable
 def arc_variable(anomaly: Any, e: Any, superior: Any) -> Any:
     """Return sin(E/2), for −π < E < π, or on a superior arc cos(f/2), for 0 < E < 2π."""
     sin, cos = np.sin(anomaly / 2), np.cos(anomaly / 2)
@@ -55,14 +57,18 @@ def arc_nodes(first: float, last: float, e: float, count: int) -> Nodes:
     apsis = math.floor(high) if math.floor(high) >= low else round((low + high) / 2)
     superior = apsis % 2 == 1
     turns = 2 * math.pi * (apsis // 2)
-    start, end = (float(arc_variable(anomaly - turns, e, superior)) for anomaly in (first, last))
-    anomaly, slope = _anomalies(start, end, chebyshev.closed_nodes(count), float(e), superior)
-    return Nodes(superior, (start, end), anomaly, kepler.mean_anomaly(anomaly, e), slope)
+    ends, anomaly, mean, slope = _anomalies(
+        float(first - turns), float(last - turns), chebyshev.closed_nodes(count), float(e), superior
+    )
+    return Nodes(superior, ends, anomaly, mean, slope)
 
 
 @compiled(error_model="numpy")
-def _anomalies(start: float, end: float, sines: Array, e: float, superior: bool) -> tuple[Array, Array]:
-    """Return E, and the mean anomaly's derivative by sin k, at some values of sin k."""
+def _anomalies(
+    first: float, last: float, sines: Array, e: float, superior: bool
+) -> tuple[tuple[float, float], Array, Array, Array]:
+    """Return the variable's ends; and E, the mean anomaly and its derivative by sin k, at some values of sin k."""
+    start, end = arc_variable(first, e, superior), arc_variable(last, e, superior)
     anomaly, slope = np.empty(len(sines)), np.empty(len(sines))
     for i, sine in enumerate(sines):
         value = (end + start) / 2 + (end - start) / 2 * sine
@@ -74,7 +80,7 @@ def _anomalies(start: float, end: float, sines: Array, e: float, superior: bool)
             anomaly[i] = 2 * math.asin(value)
             slope[i] = 1 - e * math.cos(anomaly[i])
         slope[i] *= (end - start) / other
-    return anomaly, slope
+    return (start, end), anomaly, kepler._means(anomaly.copy(), e), slope
 
 
 def arc_edges(cuts: Array) -> Array:

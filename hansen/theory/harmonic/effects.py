@@ -40,7 +40,7 @@ class Gains(NamedTuple):
         return once, once * (self.drift * self.motion if self.drift else once * self.motion)
 
     def squared_effects(self, rows: Any, once: Array, twice: Array, *, summed: bool) -> tuple[Array, Array]:
-        """Return the squared effects of a real FFT's harmonics, given as (nine rows, degree, harmonic).
+        """Return the squared effects of a real FFT's harmonics, given as (the kernel's rows, degree, harmonic).
 
         They have the shape (degree, harmonic), or if `summed` (1, harmonic). With them come the squared changes
         in the mean motion before any gain, summed over the degrees.

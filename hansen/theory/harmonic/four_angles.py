@@ -6,9 +6,9 @@ are one planet's rates, shifted by what two others do to the body. Their sum is 
 """
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 
 from hansen.constants import Array
+from hansen.series import chebyshev
 from hansen.series.codes import HARMONIC_SHIFT, runs
 from hansen.series.grid import Grid
 from hansen.series.poisson import Complex, PoissonSeries
@@ -49,7 +49,7 @@ def _harmonics_at_epoch(problem: HarmonicProblem, series: PoissonSeries) -> tupl
     """Return a term of each harmonic, and the harmonic's complex value at the epoch."""
     time, degree = problem.epoch_time, series.fields.degree
     starts = runs(series.codes, HARMONIC_SHIFT)[:-1]
-    amplitudes = np.add.reduceat(series.values * chebvander(time, degree.max())[0, degree, None], starts)
+    amplitudes = np.add.reduceat(series.values * chebyshev.at(time)[0, degree, None], starts)
     heads = series.part(starts)
     phases = heads.over_terms(
         [problem.angles[name].phase + problem.angles[name].rate * time for name in series.names]

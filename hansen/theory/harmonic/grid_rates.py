@@ -12,14 +12,10 @@ from hansen.orbits import Ellipse
 from hansen.series.grid import Grid, GridSpectrum, sample, subsets
 from hansen.series.poisson import Key, PoissonSeries
 from hansen.theory.equations.rates import (
+    GAMMA,
     NU,
     SECOND_ORDER_STEP,
-    WC,
-    WS,
     CentralForces,
-    D,
-    P,
-    Q,
     rates,
     second_order,
 )
@@ -28,8 +24,6 @@ from hansen.theory.harmonic.problem import HarmonicProblem
 # "first": the rates on the unperturbed ellipses. "second": what a group of the first order's terms does to that
 # group's own rates. "exact": the rates themselves.
 Mode = Literal["first", "second", "exact"]
-# The rows that the first order has.
-_FORCED = [D, WC, WS, P, Q]
 
 
 def rate_spectrum(
@@ -38,6 +32,7 @@ def rate_spectrum(
     """Return the part of the kernel's nine rows that needs all of a grid's angles; the rates are by T.
 
     With two planets that is F(j, k) − F(j) − F(k) + F(), so that the parts of all grids add up to F.
+    The first order, which takes no `variables`, has only the rows before Γ.
     """
     if variables is None:
         return _first_order(problem, grid)
@@ -81,20 +76,17 @@ class OnePlanet:
         for name in grid.names[:-1]:
             self.places = (problem.ellipse.axes @ _on_ellipse(problem, grid, name).reshape(3, -1))[None]
 
-    def rows(self, variables: Array, shift: Array | None = None) -> Array:
-        """Return the nine rows, the rates by the day, with the planet moved by `shift` in the ellipse's frame."""
+    def rows(self, variables: Array, shift: Array | None = None, count: int = 9) -> Array:
+        """Return the first rows, the rates by the day, with the planet moved by `shift` in the ellipse's frame."""
         places = self.places if shift is None else self.places + shift[:, None]
-        return rates(variables, *self.circle, places, self.gm, self.constants, 9)
+        return rates(variables, *self.circle, places, self.gm, self.constants, count)
 
 
 def _first_order(problem: HarmonicProblem, grid: Grid) -> GridSpectrum:
     planet = OnePlanet(problem, grid, central=len(grid.names) == 1)
-    rows = planet.rows(np.zeros((7, grid.points)))[_FORCED].reshape(len(_FORCED), 1, *grid.sizes)
-    rows *= problem.days_per_unit(planet.circle[0])
-    found = GridSpectrum.of(grid, len(rows), lambda _: rows).harmonics
-    harmonics = np.zeros((9, *found.shape[1:]), dtype=complex)
-    harmonics[_FORCED] = found
-    return GridSpectrum(grid, harmonics)
+    rows = planet.rows(np.zeros((7, grid.points)), count=GAMMA).reshape(GAMMA, 1, *grid.sizes)
+    rows *= problem.days_per_unit(planet.circle[0]) if problem.eccentric else problem.half_d
+    return GridSpectrum.of(grid, GAMMA, lambda _: rows)
 
 
 def _second_order(problem: HarmonicProblem, grid: Grid, first: PoissonSeries) -> GridSpectrum:

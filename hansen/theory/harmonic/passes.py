@@ -72,10 +72,6 @@ class Passes(ABC):
         variables, remainders = self.readable()
         return Iterate(variables.added_to(Z, self.problem.drift_term(self.problem.drift)), remainders)
 
-    def to_mean(self, whole: Iterate) -> Array:
-        """Return the constants that would remove the six terms of §8 from what `whole()` gave."""
-        return mean_constants(self.problem, *whole)
-
     def move(self, constants: Array) -> None:
         """Go on with the ellipse that takes up these constants. The own angle keeps its rate."""
         old = self.problem.ellipse
@@ -92,7 +88,7 @@ class Passes(ABC):
         solved, problem = self.whole(), self.problem
         final = replace(problem, drift=0.0)
         if self.mean:
-            constants = self.to_mean(solved)
+            constants = mean_constants(problem, *solved)
             solved = solved._replace(variables=with_constants(problem, solved.variables, constants))
             final = final.on(ellipse_of(problem.ellipse, -constants))
         lag = Angle(*np.subtract(problem.angles[problem.own], final.angles[problem.own]))
@@ -164,7 +160,7 @@ class _Schedule:
         passes = self.passes
         if not passes.mean:
             return False
-        constants = passes.to_mean(passes.whole())
+        constants = mean_constants(passes.problem, *passes.whole())
         linear = max(tuning.LINEAR_MOVE_TOLERANCES * passes.tolerance, passes.error)
         if not np.abs(np.delete(constants, Z)).max() > linear:
             return False

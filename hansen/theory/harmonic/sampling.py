@@ -1,5 +1,6 @@
 """Hansen's rates as Poisson series: a grid for each group of angles that matters, sized by its spectrum's tail."""
 
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -132,6 +133,8 @@ class Sampler:
             if not (jobs and refine):
                 self.samples = {key: self.samples[key] for key in plan}
                 self.latest = PoissonSeries.total([sample.terms for sample in self.samples.values()])
+                if variables is None:
+                    self.latest = self.latest.placed(0, 9)
                 return self.latest
 
     def _still_good(self, now: Snapshot, threshold: float) -> dict[Key, Grid]:
@@ -156,11 +159,10 @@ class Sampler:
         """Tell whether a grid's tail shows that no grid within the limits will do."""
         if grid.tops[-1] > MOST_OWN // 3 or max(grid.tops[:-1], default=0) > MOST_OTHER // 3:
             return True
+        if grid.points <= tuning.TELLING_POINTS:
+            return False
         times = tails.significant(self.allowed)[0] + 1
-        return (
-            grid.points > tuning.TELLING_POINTS
-            and times * tails.points_for(self.allowed) > tuning.HOPELESS_POINTS
-        )
+        return times * tails.points_for(self.allowed) > tuning.HOPELESS_POINTS
 
     def _accept_shortfall(self, problem: HarmonicProblem, key: Key, size: float) -> None:
         """Raise ConvergenceError unless the limits may leave out `size` radians."""
@@ -235,9 +237,8 @@ class Sampler:
     ) -> tuple[PoissonSeries, _Judged]:
         """Return a grid's terms and tails, each harmonic weighted by how far it could move the body over the span."""
         grid = spectrum.grid
-        speed = np.abs(
-            sum(k * problem.angles[name].rate for k, name in zip(grid.multiples, grid.names, strict=True))
-        )
+        parts = [k * problem.angles[name].rate for k, name in zip(grid.multiples, grid.names, strict=True)]
+        speed = np.abs(reduce(np.add, parts))
         gains = Gains.on(problem, secular_given=self.secular_given)
         once, twice = gains.of(speed)
         motion = np.zeros(speed.shape)

@@ -27,7 +27,8 @@ NOTED_TOLERANCES, WARNED_TOLERANCES = 2, 8
 THIRD_ORDER_WARNED_SHARE = 1 / 2
 # The quadrature's panels start at this many revolutions of the fastest body, and are halved up to so many times,
 # until the rates' tail is under this share of the tolerance, or under this share of the rates, which is rounding.
-PANEL_REVOLUTIONS, MOST_PANEL_HALVINGS, PANEL_TAIL_SHARE, PANEL_NOISE = 2, 24, 1 / 10, 1e-11
+# A panel's integral errs by far less than its tail: by under a hundredth of the tolerance over the whole span.
+PANEL_REVOLUTIONS, MOST_PANEL_HALVINGS, PANEL_TAIL_SHARE, PANEL_NOISE = 2, 24, 3, 1e-11
 
 # Diagnosis
 
