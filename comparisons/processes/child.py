@@ -13,11 +13,11 @@ from typing import Any, BinaryIO
 from hansen.errors import HansenError
 
 
-def _listen(requests: "queue.Queue[Any]") -> None:
+def _listen(channel: BinaryIO, requests: "queue.Queue[Any]") -> None:
     """Pass requests on, and end the process when the parent does, even in the middle of a body."""
     try:
         while True:
-            requests.put(pickle.load(sys.stdin.buffer))
+            requests.put(pickle.load(channel))
     finally:
         os._exit(0)
 
@@ -31,11 +31,12 @@ def _reply(channel: BinaryIO, value: Any) -> None:
 
 
 def _serve() -> None:
-    # Anything that a library prints must stay out of the replies.
-    channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    # What a library or a user's function prints must stay out of the replies, and what it reads must be no request.
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
     requests: queue.Queue[Any] = queue.Queue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
     while True:
         try:
             reply = requests.get()()
@@ -43,7 +44,8 @@ def _serve() -> None:
             reply = error
         except Exception as error:
             reply = HansenError(f"A fault in hansen: {type(error).__name__}: {error}")
-        _reply(channel, reply)
+        sys.stdout.flush()
+        _reply(outgoing, reply)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,11 @@
 """A single-threaded child process that makes calls for its parent."""
 
 import os
-import pickle
-import subprocess
-import sys
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from comparisons.processes.pipe import ChildLost, PipedProcess
 from hansen.errors import HansenError, InputError
 
 _THREAD_LIMITS = (
@@ -21,10 +18,6 @@ _THREAD_LIMITS = (
 )
 _START_LIMIT_S = 1800.0
 _MOST_JOBS = 1024
-
-
-class ChildLost(Exception):
-    """The child died before it answered."""
 
 
 def job_count(jobs: int | None) -> int:
@@ -44,7 +37,7 @@ class ChildProcess:
 
     def __init__(self, rehearsal: Callable[[], object] = tuple) -> None:
         self._rehearsal = rehearsal
-        self._process: Any = None
+        self._process: PipedProcess | None = None
         self._closed = False
 
     def call(self, request: Callable[[], Any], limit_s: float) -> Any:
@@ -62,14 +55,12 @@ class ChildProcess:
         self._closed = True
         if (process := self._process) is not None:
             process.kill()
-            process.wait()
 
     def release(self) -> None:
         """End the process and close its pipes. Only the thread that uses it may call this."""
         if (process := self._process) is not None:
             self._process = None
-            with suppress(OSError), process:
-                process.kill()
+            process.release()
 
     def _once(self, request: Callable[[], Any], limit_s: float) -> Any:
         if self._process is None:
@@ -79,16 +70,7 @@ class ChildProcess:
     def _start(self) -> None:
         if self._closed:
             raise HansenError("The run was stopped.")
-        environment = {**os.environ, **dict.fromkeys(_THREAD_LIMITS, "1")}
-        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
-        # In a session of its own, Ctrl-C does not reach it and so is never taken for a body's crash.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "comparisons.processes.child"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            start_new_session=True,
-        )
+        self._process = PipedProcess(dict.fromkeys(_THREAD_LIMITS, "1"))
         try:
             self._ask(self._rehearsal, _START_LIMIT_S)
         except (ChildLost, TimeoutError) as error:
@@ -98,29 +80,14 @@ class ChildProcess:
             raise InputError(f"These options fail even for an ordinary asteroid. {error}") from None
 
     def _ask(self, request: Callable[[], Any], limit_s: float) -> Any:
-        message, process, expired = pickle.dumps(request), self._process, threading.Event()
-
-        def expire() -> None:
-            expired.set()
-            process.kill()
-
-        timer = threading.Timer(limit_s, expire)
-        timer.daemon = True
-        timer.start()
+        assert self._process is not None
+        if self._closed:
+            self._process.kill()
         try:
-            if self._closed:
-                process.kill()
-            process.stdin.write(message)
-            process.stdin.flush()
-            reply = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
+            reply = self._process.ask(request, limit_s)
+        except (ChildLost, TimeoutError):
             self.release()
-            if expired.is_set():
-                raise TimeoutError(f"no answer in {limit_s:g} s") from None
-            code = process.wait()
-            raise ChildLost(f"signal {-code}" if code < 0 else f"exit status {code}") from None
-        finally:
-            timer.cancel()
+            raise
         if isinstance(reply, HansenError):
             raise reply
         return reply

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 import hansen
-from comparisons.processes.parent import ChildLost, ChildProcess
+from comparisons.processes.parent import ChildProcess
+from comparisons.processes.pipe import ChildLost
 from comparisons.survey.journal import SKIPPED, Row
 from comparisons.survey.judging import failure, judge_pickled, rehearse
 from comparisons.survey.settings import Settings

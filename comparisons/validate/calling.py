@@ -1,19 +1,15 @@
 """Calling a propagator in a process of its own, which alone survives a crash or can be stopped when it hangs."""
 
-import os
-import pickle
-import queue
-import subprocess
-import sys
-import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from comparisons.candidates.functions import import_function, positions_from, users_code
 from comparisons.candidates.sources import NamedFunction
+from comparisons.processes.pipe import ChildLost, PipedProcess
 from hansen.constants import Array
 from hansen.errors import HansenError, InputError
 from hansen.orbits import Orbit
@@ -45,21 +41,14 @@ class IsolatedPropagator:
 
     def __init__(self, named: NamedFunction, timeout_s: float) -> None:
         self._named, self._timeout_s = named, timeout_s
-        self._process: Any = None
+        self._process: PipedProcess | None = None
 
     def start(self) -> None:
         """Start the process, unless it runs. Raises InputError if the function cannot be imported."""
         if self._process is None:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", f"import {__name__}; {__name__}.serve()"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-                start_new_session=True,  # so that Ctrl-C is never taken for the propagator's crash
-            )
-            self._ask(
-                self._named, f"Importing {self._named.name}", max(self._timeout_s, _LEAST_IMPORT_LIMIT_S)
-            )
+            self._process = PipedProcess({})
+            limit_s = max(self._timeout_s, _LEAST_IMPORT_LIMIT_S)
+            self._ask(partial(_load, self._named), f"Importing {self._named.name}", limit_s)
 
     @property
     def is_running(self) -> bool:
@@ -69,68 +58,47 @@ class IsolatedPropagator:
     def __call__(self, orbit: Orbit, jd: Array) -> TimedAnswer:
         """Return its answer. Raises InputError if it gives none."""
         self.start()
-        return self._ask((orbit, jd), "It", self._timeout_s)
+        return self._ask(partial(_answer, self._named, orbit, jd), "It", self._timeout_s)
 
     def close(self) -> None:
         """End the process."""
         if (process := self._process) is not None:
             self._process = None
-            with suppress(OSError), process:
-                process.kill()
+            process.release()
 
-    def _ask(self, request: Any, who: str, limit_s: float) -> Any:
-        process = self._process
-        timer = threading.Timer(limit_s, process.kill)
-        timer.daemon = True
-        timer.start()
-        began = time.monotonic()
+    def _ask(self, request: Callable[[], Any], who: str, limit_s: float) -> Any:
+        assert self._process is not None
         try:
-            pickle.dump(request, process.stdin)
-            process.stdin.flush()
-            reply = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            code = process.wait()
+            reply = self._process.ask(request, limit_s)
+        except TimeoutError:
             self.close()
-            if time.monotonic() - began >= limit_s:
-                raise InputError(f"{who} was stopped after {limit_s:g} s with no answer.") from None
-            how = f"signal {-code}" if code < 0 else f"exit status {code}"
-            raise InputError(f"{who} ended its process, with {how}.") from None
-        finally:
-            timer.cancel()
-        if isinstance(reply, str):
-            raise InputError(reply)
-        return reply and TimedAnswer(*reply)
+            raise InputError(f"{who} was stopped after {limit_s:g} s with no answer.") from None
+        except ChildLost as lost:
+            self.close()
+            raise InputError(f"{who} ended its process, with {lost}.") from None
+        if isinstance(reply, HansenError):
+            raise InputError(str(reply))
+        return reply
 
 
-def serve() -> None:
-    """Be the propagator's process: answer each pickled request with positions and times, or with why not."""
-    # What the propagator prints must stay out of the replies, and what it reads must not be a request.
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    requests: queue.Queue[Any] = queue.Queue()
+# The rest runs in the propagator's process.
 
-    def listen() -> None:
-        try:
-            while True:
-                requests.put(pickle.load(incoming))
-        finally:
-            os._exit(0)  # The parent has gone.
+_imported = cache(import_function)
 
-    threading.Thread(target=listen, daemon=True).start()
-    named, function = requests.get(), None
-    while True:
-        reply: Any = None
-        try:
-            if function is None:
-                function = import_function(named)
-            else:
-                orbit, jd = requests.get()
-                reply = tuple(timed_call(function, orbit, jd, named.folders))
-        except (HansenError, MemoryError) as error:
-            reply = str(error) or "It ran out of memory."
-        sys.stdout.flush()
-        pickle.dump(reply, outgoing)
-        outgoing.flush()
-        if function is None:
-            return
+
+def _load(named: NamedFunction) -> None:
+    with _memory_as_input():
+        _imported(named)
+
+
+def _answer(named: NamedFunction, orbit: Orbit, jd: Array) -> TimedAnswer:
+    with _memory_as_input():
+        return timed_call(_imported(named), orbit, jd, named.folders)
+
+
+@contextmanager
+def _memory_as_input() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as error:
+        raise InputError(str(error) or "It ran out of memory.") from None

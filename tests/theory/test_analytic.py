@@ -23,6 +23,7 @@ def analytic(juno):
 def test_juno_from_its_state_at_the_epoch(analytic):
     check(analytic, max_arcsec=0.01)
     check(analytic, against="jpl", max_arcsec=0.14)
+    assert not any("tolerance" in note for note in analytic.notes)
 
 
 @pytest.mark.parametrize(
@@ -68,10 +69,12 @@ def test_a_fault_in_the_series_shows(error, monkeypatch, body, arcsec):
     orbit, model = hansen.load_orbit(body), hansen.Model(["jupiter"], "kepler")
     assert error(hansen.build(orbit, model, "analytic")) == pytest.approx(arcsec, rel=0.25)
     assert error(hansen.build(orbit, model, "converged")) < arcsec / 20
+    monkeypatch.setattr(dispatch, "judged_series", verdicts.judged_series)
     if arcsec > 1:
-        monkeypatch.setattr(dispatch, "judged_series", verdicts.judged_series)
         with pytest.raises(hansen.ConvergenceError, match="errs by about"):
             hansen.build(orbit, model, "analytic")
+    else:
+        assert "has not reached its tolerance of 0.005″" in hansen.build(orbit, model, "analytic").notes[-1]
 
 
 def test_the_terms_in_three_planets_matter_to_the_mean_motion(monkeypatch):

@@ -25,7 +25,8 @@ import pandas as pd
 import hansen
 import integrators
 from comparisons import residuals, trials
-from comparisons.processes.parent import ChildLost, ChildProcess, job_count
+from comparisons.processes.parent import ChildProcess, job_count
+from comparisons.processes.pipe import ChildLost
 from comparisons.suites import Options
 from comparisons.suites.shared import cases, envelope, records
 from comparisons.suites.shared.cases import Case

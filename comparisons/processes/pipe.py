@@ -1,0 +1,66 @@
+"""One live process of `child.py`, and the pipes to it."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+
+class ChildLost(Exception):
+    """The child died before it answered."""
+
+
+class PipedProcess:
+    """A process that starts at once, with these `variables` added to its environment."""
+
+    def __init__(self, variables: Mapping[str, str]) -> None:
+        path = os.pathsep.join(map(os.path.abspath, sys.path))
+        # In a session of its own, Ctrl-C does not reach it and so is never taken for a crash.
+        self._process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-m", "comparisons.processes.child"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, **variables, "PYTHONPATH": path},
+            start_new_session=True,
+        )
+
+    def ask(self, request: Callable[[], Any], limit_s: float) -> Any:
+        """Return the child's reply to a function that can be pickled.
+
+        Raises TimeoutError or ChildLost, after which the process has ended and wants only `release`.
+        """
+        message, process, expired = pickle.dumps(request), self._process, threading.Event()
+
+        def expire() -> None:
+            expired.set()
+            process.kill()
+
+        timer = threading.Timer(limit_s, expire)
+        timer.daemon = True
+        timer.start()
+        try:
+            process.stdin.write(message)
+            process.stdin.flush()
+            return pickle.load(process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            # A process closes its pipes a moment before it has a status. The timer bounds this wait too.
+            code = process.wait()
+            if expired.is_set():
+                raise TimeoutError(f"no answer in {limit_s:g} s") from None
+            raise ChildLost(f"signal {-code}" if code < 0 else f"exit status {code}") from None
+        finally:
+            timer.cancel()
+
+    def kill(self) -> None:
+        """End the process. Any thread may call this."""
+        self._process.kill()
+        self._process.wait()
+
+    def release(self) -> None:
+        """End the process and close its pipes. Only the thread that asks may call this."""
+        with suppress(OSError), self._process:
+            self._process.kill()
