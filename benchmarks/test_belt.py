@@ -1,4 +1,4 @@
-"""Builds for a seeded sample of the belt, each beside ASSIST's century for the same orbit."""
+"""Builds for a seeded sample of the belt, each beside ASSIST's century for the same orbit; and refusals."""
 
 import contextlib
 import re
@@ -22,6 +22,8 @@ BODIES = 24
 CATALOGUE = 1_500_000
 # The multiples of ASSIST's time that the median, and nine builds in ten, must stay under.
 LIMITS = {1: (1, 2), 2: (10, 30), "converged": (10, 40), "analytic": (40, 120)}
+# In seconds, for the median refusal and the slowest.
+REFUSAL_LIMITS_S = 10, 40
 
 
 def seconds_and_megabytes(orbit, order):
@@ -56,3 +58,25 @@ def test_builds(benchmark, note, carry, order):
     assert median <= LIMITS[order][0]
     assert ninth <= LIMITS[order][1]
     assert memory < 1000
+
+
+@pytest.mark.parametrize("order", LIMITS)
+def test_refusals(note, order):
+    """Every tenth of the eccentric sample that crosses the orbit of Mars or Jupiter, where most series fail."""
+    orbits = samples.load_sample(samples.ECCENTRIC)
+    crossing = [
+        o for o in orbits if any(abs(o.elements.a - a) < o.elements.a * o.elements.e for a in (1.52, 5.2))
+    ]
+    seconds = []
+    for orbit in crossing[::10]:
+        start = time.perf_counter()
+        try:
+            hansen.build(orbit, order=order)
+        except hansen.ConvergenceError:
+            seconds.append(time.perf_counter() - start)
+    note(
+        f"order {order}: {len(seconds)} of {len(crossing[::10])} crossing orbits refused, "
+        f"in a median {np.median(seconds):.2g} s and at worst {max(seconds):.2g} s"
+    )
+    assert np.median(seconds) < REFUSAL_LIMITS_S[0]
+    assert max(seconds) < REFUSAL_LIMITS_S[1]

@@ -10,7 +10,8 @@ from comparisons.suites.shared import samples
 from hansen.series import products
 from hansen.series.codes import CONSTANT, group_code, multiple_steps
 from hansen.series.poisson import Angle, PoissonSeries
-from hansen.theory.harmonic import second_order, tuning
+from hansen.theory.harmonic import orders, second_order, tuning
+from hansen.theory.harmonic.second_order import SecondRates
 
 NAMES = ("own", "first", "second")
 ANGLES = dict(zip(NAMES, [Angle(0.3, 7.0), Angle(1.1, 3.1), Angle(2.0, 1.3)], strict=True))
@@ -119,3 +120,32 @@ def test_the_work_is_bounded(juno, monkeypatch, limit, value):
     hansen.build(juno, GIANTS, 1, "osculating")
     with pytest.raises(hansen.ConvergenceError, match=r"largest grids allowed.*Jupiter"):
         hansen.build(juno, GIANTS, 2, "osculating")
+
+
+def test_rounds_that_cannot_end_within_the_limit_are_not_made(monkeypatch):
+    hilda, model = hansen.load_orbit("hilda"), hansen.Model(["jupiter"], "kepler")
+    spectrum, work = SecondRates.spectrum, []
+
+    def counted(rates, *arguments):
+        found = spectrum(rates, *arguments)
+        work.append(rates.work)
+        return found
+
+    monkeypatch.setattr(SecondRates, "spectrum", counted)
+    hansen.build(hilda, model, 2)
+    monkeypatch.setattr(tuning, "MAX_BUILD_POINTS", 2.5 * work[0])
+    work.clear()
+    with pytest.raises(hansen.ConvergenceError, match="largest grids"):
+        hansen.build(hilda, model, 2)
+    assert len(work) == 1
+
+
+def test_costly_trials_that_go_round_in_a_circle_are_given_up(juno, monkeypatch):
+    trials = []
+    monkeypatch.setattr(orders, "separation", lambda *_: trials.append(0) or 1e-3 * (2 + len(trials) % 2))
+    for points, rounds in ((10**9, tuning.MOST_FIRST_ROUNDS), (-1, tuning.IDLE_FIRST_ROUNDS + 1)):
+        monkeypatch.setattr(tuning, "IDLE_FIRST_POINTS", points)
+        trials.clear()
+        with pytest.raises(hansen.ConvergenceError, match="do not settle"):
+            hansen.build(juno, hansen.Model(["jupiter"], "kepler"), 1)
+        assert len(trials) == rounds

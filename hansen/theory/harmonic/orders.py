@@ -31,6 +31,20 @@ from hansen.theory.harmonic.second_order import SecondRates
 log = logging.getLogger("hansen")
 
 
+class _Progress:
+    """The trials of the mean ellipse since the last that brought it much nearer."""
+
+    def __init__(self) -> None:
+        self.move, self.points, self.idle = math.inf, 0, 0
+
+    def stalled(self, move: float, points: int) -> bool:
+        """Take in a trial's move and the points sampled so far, and tell whether more trials would be wasted."""
+        self.idle += 1
+        if move < self.move / tuning.FIRST_PROGRESS:
+            self.move, self.points, self.idle = move, points, 0
+        return self.idle >= tuning.IDLE_FIRST_ROUNDS and points - self.points > tuning.IDLE_FIRST_POINTS
+
+
 class _Orders:
     """The state of one build: the samplers with their grids, and the latest solution of each order."""
 
@@ -87,7 +101,7 @@ class _Orders:
         if not self.mean:
             return self.problem.ellipse
         # Thresholds only fall, but for the first move, which says how far off the ellipse is.
-        threshold, enough = math.inf, None
+        threshold, enough, progress = math.inf, None, _Progress()
         self.mixer.shift()
         for _ in range(tuning.MOST_FIRST_ROUNDS):
             old = self.problem.ellipse
@@ -97,12 +111,14 @@ class _Orders:
             settled = moved * self.sensitivity(1) < self.tolerance * tuning.SETTLED_SHARE
             if moved < enough or (settled and (share or self.thresholds[1] <= fine)):
                 return following
+            if progress.stalled(moved, self.first.points):
+                break
             threshold, changes = min(threshold, moved * tuning.FIRST_MOVE_SHARE), self.folding.changes
             threshold = threshold if threshold > tuning.NEARLY_FINE * fine else fine
             self.move_to(following)
             self.solve_first(threshold)
             if self.folding.changes != changes:
-                self.mixer, threshold = Mixer(), math.inf
+                self.mixer, threshold, progress = Mixer(), math.inf, _Progress()
         raise self.failure("The mean elements do not settle")
 
     def opening_threshold(self, fine: float) -> float:
@@ -128,7 +144,7 @@ class _Orders:
             return
         threshold = max(tuning.ROUGH_FACTOR * fine, tuning.ROUGH_SHARE * self.sensitivity(1) ** 2)
         least_change, last_move, mixer = math.inf, math.inf, Mixer()
-        for _ in range(tuning.MOST_SECOND_ROUNDS):
+        for done in range(1, tuning.MOST_SECOND_ROUNDS + 1):
             log.info("Second order")
             self.move_to(following)
             self.solve_first(self.tolerance * tuning.FIRST_SHARE * (threshold / fine))
@@ -148,6 +164,9 @@ class _Orders:
                 threshold = fine if nearly_settled else min(change * tuning.SECOND_MOVE_SHARE, threshold)
                 if nearly_settled:
                     mixer.shift()
+                else:
+                    fewest_left = math.ceil(math.log(change / self.tolerance, tuning.BEST_SECOND_FALL))
+                    self.second.require_room(self.problem, 1 + fewest_left / done)
             elif change < self.tolerance:
                 return
             elif change < least_change / tuning.SECOND_PROGRESS:

@@ -50,6 +50,17 @@ class SecondRates:
         """The most, in radians, that limits on the work may leave out."""
         return self.sampler.allowed
 
+    @property
+    def work(self) -> int:
+        """All the work so far, in points of a grid."""
+        return self.sampler.points + self.slopes.points.total() + tuning.POINTS_A_PRODUCT * self.products
+
+    def require_room(self, problem: HarmonicProblem, factor: float) -> None:
+        """Raise ConvergenceError if so many times the work so far would pass the limit."""
+        if factor * self.work > tuning.MAX_BUILD_POINTS:
+            costliest = max(problem.gm, key=lambda name: self.first.samples[name,].grid.points, default=None)
+            raise ConvergenceError(why_grid_overflows(problem, () if costliest is None else (costliest,)))
+
     def allow(self, size: float) -> None:
         """Let the limits leave out `size` radians, if they may not yet."""
         self.sampler.allowed = max(self.allowed, size)
@@ -63,8 +74,7 @@ class SecondRates:
         least, counts = self._least_effect(problem, factors, threshold * tuning.PRODUCTS_SHARE)
 
         self.products += sum(counts.values())
-        work = self.sampler.points + self.slopes.points.total() + tuning.POINTS_A_PRODUCT * self.products
-        if counts and work > tuning.MAX_BUILD_POINTS:
+        if counts and self.work > tuning.MAX_BUILD_POINTS:
             raise ConvergenceError(why_grid_overflows(problem, (max(counts, key=counts.__getitem__),)))
 
         def multiply(name: str) -> None:

@@ -135,6 +135,9 @@ FIRST_SHARE, SECOND_SHARE, THIRD_SHARE = 1 / 10, 1 / 4, 1.0
 LEAST_MEAN_REVOLUTIONS, LEAST_MEAN_YEARS = 1 / 2, 10
 # The most trials of the mean ellipse at the first order and at the second, after which it does not settle.
 MOST_FIRST_ROUNDS, MOST_SECOND_ROUNDS = 40, 13
+# Trials of the first order that have not cut the move by this factor in so many rounds, with no change in what is folded,
+# are going round in a circle. A few escape, so they go on until they have also cost so many points.
+FIRST_PROGRESS, IDLE_FIRST_ROUNDS, IDLE_FIRST_POINTS = 2, 5, 10_000_000
 # In radians. Trials of the mean ellipse start at this threshold, as the ellipse is still far off.
 ROUGH_THRESHOLD = 1e-5
 # A trial's threshold as a share of the ellipse's last move: finer work would be undone by the next move.
@@ -145,6 +148,9 @@ NEARLY_FINE = 100
 SETTLED_SHARE = 1 / 5
 # An order changes by up to this many times its size for each radian that the ellipse moves.
 SENSITIVITY = 6
+# Rough rounds of the second order seldom cut the change by more than this, and fine ones cost more. So a build is
+# refused as soon as rounds at this fall and at the cost so far would pass MAX_BUILD_POINTS.
+BEST_SECOND_FALL = 100
 # Rounds of the second order have stalled unless each cuts the change by this factor.
 SECOND_PROGRESS = 2
 # Until the second order is on its finest grids, the first order's trials end at a move of this share of their first:
