@@ -23,7 +23,7 @@ CATALOGUE = 1_500_000
 # The multiples of ASSIST's time that the median, and nine builds in ten, must stay under.
 LIMITS = {1: (1, 2), 2: (10, 30), "converged": (10, 40), "analytic": (40, 120)}
 # In seconds, for the median refusal and the slowest.
-REFUSAL_LIMITS_S = 10, 40
+REFUSAL_LIMITS_S = 10, 30
 
 
 def seconds_and_megabytes(orbit, order):

@@ -135,7 +135,7 @@ FIRST_SHARE, SECOND_SHARE, THIRD_SHARE = 1 / 10, 1 / 4, 1.0
 LEAST_MEAN_REVOLUTIONS, LEAST_MEAN_YEARS = 1 / 2, 10
 # The most trials of the mean ellipse at the first order and at the second, after which it does not settle.
 MOST_FIRST_ROUNDS, MOST_SECOND_ROUNDS = 40, 13
-# Trials of the first order that have not cut the move by this factor in so many rounds, with no change in what is folded,
+# Trials of the first order that have not cut the move by this factor in so many rounds, with nothing newly folded,
 # are going round in a circle. A few escape, so they go on until they have also cost so many points.
 FIRST_PROGRESS, IDLE_FIRST_ROUNDS, IDLE_FIRST_POINTS = 2, 5, 10_000_000
 # In radians. Trials of the mean ellipse start at this threshold, as the ellipse is still far off.
