@@ -79,7 +79,10 @@ class _Team(Generic[Item, Result]):
                 helper.join()
             self.spare.acquire()
         if self.errors:
-            raise self.errors[min(self.errors)]
+            try:
+                raise self.errors[min(self.errors)]
+            finally:
+                self.errors.clear()  # Their tracebacks hold the team, and the cycle would keep the work's grids.
         return [self.found[place] for place in range(len(self.found))]
 
     def _help(self) -> None:

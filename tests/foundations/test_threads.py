@@ -1,6 +1,9 @@
 """Work shared among threads."""
 
+import gc
 import threading
+import weakref
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -45,6 +48,25 @@ def test_the_first_items_error_is_raised_and_numpys_settings_hold(monkeypatch):
 
     with np.errstate(over="ignore"), pytest.raises(ValueError, match=r"\(0, 'ignore'\)"):
         thread_map(fail, range(2))
+
+
+def test_what_failed_work_held_is_freed_with_its_error(monkeypatch):
+    monkeypatch.setenv("HANSEN_THREADS", "2")
+    together, grids = threading.Barrier(2, timeout=30), []
+
+    def fail(_):
+        grid = np.zeros(1)
+        grids.append(weakref.ref(grid))
+        together.wait()
+        raise ValueError
+
+    gc.disable()
+    try:
+        with suppress(ValueError):
+            thread_map(fail, range(2))
+        assert [grid() for grid in grids] == [None, None]
+    finally:
+        gc.enable()
 
 
 def test_with_no_thread_to_be_had_the_caller_does_it_all(monkeypatch):
