@@ -1,6 +1,6 @@
 """DOP853 with its whole loop compiled, for rates that are cheaper than a call from Python.
 
-The pair, its error estimate and its interpolant are those of Hairer, Nørsett and Wanner (1993), §II.10, with the
+The pair, its error estimate and its interpolant are those of Hairer, Nørsett and Wanner (1993), with the
 coefficients that SciPy holds. The Cartesian judge does not use this: it keeps to SciPy's own loop.
 """
 

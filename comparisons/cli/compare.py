@@ -2,6 +2,7 @@
 
 import gc
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
@@ -33,6 +34,7 @@ def _prepare_to_draw() -> None:
     from comparisons.report import Figure
     from comparisons.report.figures import render
 
+    warnings.simplefilter("ignore", hansen.HansenWarning)  # The parent has given them.
     render(Figure("sample", "", draw_sample))
     gc.freeze()  # The libraries need no search for cycles.
 

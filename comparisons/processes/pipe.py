@@ -9,6 +9,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+# A process that ends closes its pipes this long, at most, before it has a status.
+_ENDING_S = 10.0
+
 
 class ChildLost(Exception):
     """The child died before it answered."""
@@ -47,8 +50,10 @@ class PipedProcess:
             process.stdin.flush()
             return pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            # A process closes its pipes a moment before it has a status. The timer bounds this wait too.
-            code = process.wait()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_ENDING_S)
+            self.kill()
+            code = process.returncode
             if expired.is_set():
                 raise TimeoutError(f"no answer in {limit_s:g} s") from None
             raise ChildLost(f"signal {-code}" if code < 0 else f"exit status {code}") from None

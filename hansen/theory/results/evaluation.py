@@ -46,15 +46,12 @@ class Evaluator:
     def one_position(self) -> Callable[[float], Array]:
         """The function that gives one ICRF position. It is compiled code with no layer of Python around it."""
         if self.expansion.eccentric:
-            return self._one_in_eccentric
+            return partial(_one_in_eccentric, self.expansion)
         ellipse, terms = self.expansion.ellipse, self.expansion.for_position
         offset, unit = terms.scaled(np.array([0.0, 1.0]))
         shape = [ellipse.a, ellipse.e, ellipse.mean_motion_rad_d, ellipse.anomaly_rad, offset, unit - offset]
         numbers = np.concatenate([shape, ellipse.axes.ravel(), self.expansion.phases_and_rates.ravel()])
         return partial(_one_position, numbers, *terms.narrowed())
-
-    def _one_in_eccentric(self, t: float) -> Array:
-        return self.expansion.position(np.array([t]))[0]
 
     def _interpolates(self, dates: int) -> bool:
         return dates >= _MANY_DATES and _RECORD_TERMS * self._record_count < _MOST_OUTLAY * dates
@@ -85,6 +82,10 @@ class Evaluator:
     @cached_property
     def _slopes(self) -> RecordFit | None:
         return self._records and self._records.slopes()
+
+
+def _one_in_eccentric(expansion: Expansion, t: float) -> Array:
+    return expansion.position(np.array([t]))[0]
 
 
 @compiled(error_model="numpy")
