@@ -37,8 +37,8 @@ class RecordFit(NamedTuple):
         return RecordFit(self.length, slopes, None)
 
     def at(self, times: Array, start: float) -> Array:
-        """Return the vectors, (N, 3), of records that begin at `start`. The first and last reach beyond their ends."""
-        out = np.empty((len(times), 3))
+        """Return the vectors of records that begin at `start`. The first and last reach beyond their ends."""
+        out = np.empty((len(times), self.coefficients.shape[1]))
         parts = [slice(first, first + _PART) for first in range(0, len(times), _PART)]
         thread_map(
             lambda part: _sum_records(self.coefficients, times[part], start, self.length, out[part]), parts
@@ -48,8 +48,8 @@ class RecordFit(NamedTuple):
 
 @compiled(fastmath={"contract", "reassoc"})
 def _sum_records(coefficients: Array, times: Array, start: float, length: float, out: Array) -> None:
-    """Sum records of three components. A block's polynomials are found together, as their recurrence is slow alone."""
-    terms = coefficients.shape[2]
+    """Sum records of three components or more. A block's polynomials are found together, as their recurrence is slow."""
+    components, terms = coefficients.shape[1:]
     basis, record = np.ones((terms, _BLOCK)), np.zeros(_BLOCK, np.uint64)
     for first in range(0, len(times), _BLOCK):
         count = min(_BLOCK, len(times) - first)
@@ -60,13 +60,17 @@ def _sum_records(coefficients: Array, times: Array, start: float, length: float,
         for m in range(2, terms):
             for i in range(_BLOCK):
                 basis[m, i] = 2 * basis[1, i] * basis[m - 1, i] - basis[m - 2, i]
-        for i in range(count):
-            x = y = z = 0.0
-            for m in range(terms):
-                x += coefficients[record[i], 0, m] * basis[m, i]
-                y += coefficients[record[i], 1, m] * basis[m, i]
-                z += coefficients[record[i], 2, m] * basis[m, i]
-            out[first + i, 0], out[first + i, 1], out[first + i, 2] = x, y, z
+        for group in range(0, components, 3):
+            # Three at a time share the polynomials' loads. The last three may overlap the others.
+            u = np.uint64(min(group, components - 3))
+            v, w = u + np.uint64(1), u + np.uint64(2)
+            for i in range(count):
+                x = y = z = 0.0
+                for m in range(terms):
+                    x += coefficients[record[i], u, m] * basis[m, i]
+                    y += coefficients[record[i], v, m] * basis[m, i]
+                    z += coefficients[record[i], w, m] * basis[m, i]
+                out[first + i, u], out[first + i, v], out[first + i, w] = x, y, z
 
 
 class _TestedNodes(NamedTuple):
@@ -105,7 +109,8 @@ def fit_records(
     times = np.clip(start + offsets, min(start, last), max(start, last))
     values = function(times.ravel()).reshape(*times.shape, -1)
     if not tested:
-        return RecordFit(length, values.swapaxes(1, 2) @ chebyshev.from_nodes(terms).T, None)
+        coefficients = values.swapaxes(1, 2) @ chebyshev.from_nodes(terms).T
+        return RecordFit(length, np.ascontiguousarray(coefficients), None)
     early = 2 * (offsets - (times - start)) / length
     return RecordFit(length, *_carried_to_nodes(values, early, terms))
 

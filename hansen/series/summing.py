@@ -12,7 +12,7 @@ from hansen.series.poisson import Complex
 from hansen.series.prefetching import prefetch
 
 Places = NDArray[np.uint32]
-Compiled = tuple[Integers, Places, Places, NDArray[Any]]
+Compiled = tuple[Integers, Places, Places, Complex]
 OneDate = tuple[Integers, NDArray[Any], NDArray[Any], int, int]
 BLOCK = 128
 # A table that has left the processor's cache is asked for so many rows or amplitudes ahead, and so many fill a line.
@@ -59,7 +59,7 @@ def evaluate_many(
     tops: Integers,
     rows: Places,
     starts: Places,
-    amplitudes: Any,
+    amplitudes: Complex,
     count: int,
     degrees: int,
     angles: Array,
@@ -67,17 +67,16 @@ def evaluate_many(
 ) -> Array:
     """Sum the rows, a block of dates at a time so that the inner loops are vector instructions.
 
-    `degrees` is the number of Chebyshev polynomials, or 0 for powers. The work has the amplitudes' precision.
+    `degrees` is the number of Chebyshev polynomials, or 0 for powers.
     """
     out = np.empty((count, len(x)))
     places = 1
     for top in tops:
         places += 2 * top + 1
     width = min(len(x), BLOCK)
-    kind = amplitudes.real.dtype
-    cos, sin = np.empty((places, width), kind), np.empty((places, width), kind)
-    total = np.empty((count, width), kind)
-    work, basis = np.empty((3, BLOCK), kind), np.empty((max(degrees, 2), BLOCK), kind)
+    cos, sin = np.empty((places, width)), np.empty((places, width))
+    total = np.empty((count, width))
+    work, basis = np.empty((3, BLOCK)), np.empty((max(degrees, 2), BLOCK))
     cos[:], sin[:], basis[:] = 1, 0, 1
     for first in range(0, len(x), BLOCK):
         n = min(BLOCK, len(x) - first)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebder
@@ -159,28 +159,20 @@ class TermList:
         parts = value, slope, turn * value, bend, turn * slope, turn * turn * value
         return np.array([np.bincount(self.quantity, part.real, self.count) for part in parts])
 
-    def evaluate(self, angles: Array, x: Array, *, single: bool = False) -> Array:
-        """Return (quantities, N) from angles of shape (len(names), N) and x of shape (N,).
-
-        With `single` the small rows are summed in single precision, in half the time, for errors of about 1e-12.
-        """
+    def evaluate(self, angles: Array, x: Array) -> Array:
+        """Return (quantities, N) from angles of shape (len(names), N) and x of shape (N,)."""
         x, shape = self.scaled(x), self._shape
         if len(x) == 1:
             return evaluate_one(*self._for_one_date, angles[:, 0].copy(), x[0])
-        tables = self._in_two_precisions() if single and self.interval else [self._by_harmonic]
+        table = self._by_harmonic
         threads = thread_count() if len(x) * len(self.quantity) > _THREADED_PRODUCTS else 1
         step = BLOCK * max(-(-len(x) // (BLOCK * threads)), 1)
 
         def part(start: int) -> Array:
             own = angles[:, start : start + step].copy(), x[start : start + step].copy()
-            return reduce(np.add, (evaluate_many(*table, *shape, *own) for table in tables))
+            return evaluate_many(*table, *shape, *own)
 
         return np.concatenate(thread_map(part, range(0, max(len(x), 1), step)), axis=1)
-
-    def _in_two_precisions(self) -> list[Compiled]:
-        large = self.bounds(1.0) > _SINGLE_SIZE
-        tops, rows, starts, amplitudes = self.rows(~large)._by_harmonic
-        return [self.rows(large)._by_harmonic, (tops, rows, starts, amplitudes.astype(np.complex64))]
 
     def narrowed(self) -> OneDate:
         """Return the leading arguments of `evaluate_one`, with half the bytes to fetch, for errors of about 1e-13.

@@ -1,6 +1,5 @@
 """Quick ways to a Poisson series' positions: for one date, and for thousands."""
 
-import math
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
@@ -9,18 +8,16 @@ import numpy as np
 
 from hansen._compiling import compiled
 from hansen.constants import CENTURY_D, Array
-from hansen.series.records import RecordFit, fit_records
+from hansen.series.records import RecordFit
 from hansen.series.summing import evaluate_one
 from hansen.theory.equations.variables import transformed_state
 from hansen.theory.results.expansion import Expansion
+from hansen.theory.results.interpolation import RECORD_TERMS, position_records, record_count
 from hansen.theory.results.probes import days_from
 
 # From this many dates on, a call is served by Chebyshev records of the position, unless making them would take over
 # so many times as long as the call. What serves depends on the call alone, so equal calls give equal bits.
 _MANY_DATES, _MOST_OUTLAY = 1000, 100
-# The records depart from the series by less than this share of the distance.
-_RECORD_ERROR = 2e-12
-_RECORD_TERMS = 32
 
 
 class Evaluator:
@@ -28,7 +25,7 @@ class Evaluator:
 
     def __init__(self, expansion: Expansion) -> None:
         self.expansion = expansion
-        self.start, self.end = days_from(expansion.ellipse.epoch, expansion.span)
+        self.start = days_from(expansion.ellipse.epoch, expansion.span)[0]
 
     def position(self, t: Array) -> Array:
         """Return ICRF positions, (N, 3)."""
@@ -54,30 +51,15 @@ class Evaluator:
         return partial(_one_position, numbers, *terms.narrowed())
 
     def _interpolates(self, dates: int) -> bool:
-        return dates >= _MANY_DATES and _RECORD_TERMS * self._record_count < _MOST_OUTLAY * dates
+        return dates >= _MANY_DATES and RECORD_TERMS * self._record_count < _MOST_OUTLAY * dates
 
     @cached_property
     def _record_count(self) -> int:
-        """How many records resolve the ellipse and every term, whose coefficient m is about (e ω h / 4m)^m."""
-        series, ellipse = self.expansion, self.expansion.ellipse
-        sizes = series.terms.bounds(series.reach)
-        speeds = np.abs(series.terms.multipliers @ series.phases_and_rates[1]) + ellipse.mean_motion_rad_d
-        per_day = speeds * (sizes / _RECORD_ERROR) ** (1 / _RECORD_TERMS) * math.e / (4 * _RECORD_TERMS)
-        kepler_per_day = 2.5 / (ellipse.period_d * (1 - ellipse.e) ** 1.5)
-        return math.ceil((self.end - self.start) * max(per_day.max(initial=0), kepler_per_day))
+        return record_count(self.expansion)
 
     @cached_property
     def _records(self) -> RecordFit | None:
-        """The position as Chebyshev records, or None if their last coefficients show that they are too long."""
-        fit = fit_records(
-            partial(self.expansion.position, single=True),
-            self.start,
-            self.end,
-            self._record_count,
-            _RECORD_TERMS,
-        )
-        fine = np.abs(fit.coefficients[..., -1]).max() < 5 * _RECORD_ERROR * self.expansion.ellipse.a
-        return fit._replace(coefficients=np.ascontiguousarray(fit.coefficients)) if fine else None
+        return position_records(self.expansion, self._record_count)
 
     @cached_property
     def _slopes(self) -> RecordFit | None:

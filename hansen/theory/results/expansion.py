@@ -136,13 +136,11 @@ class Expansion:
         """Return ICRF positions and velocities, (2, N, 3)."""
         return state(self.ellipse, self.anomaly(t), self.values(t))
 
-    def position(self, t: Array, *, single: bool = False) -> Array:
-        """Return ICRF positions, (N, 3). `single` is that of `TermList.evaluate`."""
+    def position(self, t: Array) -> Array:
+        """Return ICRF positions, (N, 3)."""
         if self.eccentric:
             return self.state(t)[0]
-        return state(
-            self.ellipse, self.anomaly(t), self.for_position.evaluate(*self.points(t), single=single)
-        )[0]
+        return state(self.ellipse, self.anomaly(t), self.for_position.evaluate(*self.points(t)))[0]
 
     def defining_rows(self) -> NDArray[np.bool_]:
         """Mark the rows that hold the six terms by which §8 defines mean elements; for others, none."""
