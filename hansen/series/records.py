@@ -48,7 +48,7 @@ class RecordFit(NamedTuple):
 
 @compiled(fastmath={"contract", "reassoc"})
 def _sum_records(coefficients: Array, times: Array, start: float, length: float, out: Array) -> None:
-    """Sum records of three components or more. A block's polynomials are found together, as their recurrence is slow."""
+    """Sum records of three components or more. A block's polynomials are found together: one by one is slow."""
     components, terms = coefficients.shape[1:]
     basis, record = np.ones((terms, _BLOCK)), np.zeros(_BLOCK, np.uint64)
     for first in range(0, len(times), _BLOCK):
