@@ -31,7 +31,7 @@ from hansen.theory.harmonic.second_order import SecondRates
 log = logging.getLogger("hansen")
 
 
-class _Progress:
+class _Headway:
     """The trials of the mean ellipse since the last that brought it much nearer."""
 
     def __init__(self) -> None:
@@ -101,7 +101,7 @@ class _Orders:
         if not self.mean:
             return self.problem.ellipse
         # Thresholds only fall, but for the first move, which says how far off the ellipse is.
-        threshold, enough, progress = math.inf, None, _Progress()
+        threshold, enough, progress = math.inf, None, _Headway()
         self.mixer.shift()
         for _ in range(tuning.MOST_FIRST_ROUNDS):
             old = self.problem.ellipse
@@ -118,7 +118,7 @@ class _Orders:
             self.move_to(following)
             self.solve_first(threshold)
             if self.folding.changes != changes:
-                self.mixer, threshold, progress = Mixer(), math.inf, _Progress()
+                self.mixer, threshold, progress = Mixer(), math.inf, _Headway()
         raise self.failure("The mean elements do not settle")
 
     def opening_threshold(self, fine: float) -> float:
