@@ -109,8 +109,7 @@ def fit_records(
     times = np.clip(start + offsets, min(start, last), max(start, last))
     values = function(times.ravel()).reshape(*times.shape, -1)
     if not tested:
-        coefficients = values.swapaxes(1, 2) @ chebyshev.from_nodes(terms).T
-        return RecordFit(length, np.ascontiguousarray(coefficients), None)
+        return RecordFit(length, values.swapaxes(1, 2) @ chebyshev.from_nodes(terms).T, None)
     early = 2 * (offsets - (times - start)) / length
     return RecordFit(length, *_carried_to_nodes(values, early, terms))
 

@@ -13,7 +13,6 @@ from hansen.series.summing import evaluate_one
 from hansen.theory.equations.variables import transformed_state
 from hansen.theory.results.expansion import Expansion
 from hansen.theory.results.interpolation import RECORD_TERMS, position_records, record_count
-from hansen.theory.results.probes import days_from
 
 # From this many dates on, a call is served by Chebyshev records of the position, unless making them would take over
 # so many times as long as the call. What serves depends on the call alone, so equal calls give equal bits.
@@ -25,7 +24,7 @@ class Evaluator:
 
     def __init__(self, expansion: Expansion) -> None:
         self.expansion = expansion
-        self.start = days_from(expansion.ellipse.epoch, expansion.span)[0]
+        self.start = expansion.days[0]
 
     def position(self, t: Array) -> Array:
         """Return ICRF positions, (N, 3)."""

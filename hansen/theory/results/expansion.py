@@ -41,9 +41,14 @@ class Expansion:
         return np.array([self.arguments[name] for name in self.terms.names]).T.copy()
 
     @property
+    def days(self) -> tuple[float, float]:
+        """The span in days from the epoch."""
+        return days_from(self.ellipse.epoch, self.span)
+
+    @property
     def centuries(self) -> tuple[float, float]:
         """The span, in Julian centuries from the epoch, which are the terms' x."""
-        low, high = days_from(self.ellipse.epoch, self.span)
+        low, high = self.days
         return low / CENTURY_D, high / CENTURY_D
 
     @property
@@ -163,7 +168,7 @@ class Expansion:
 
     def probes(self, count: int) -> Probes:
         """Return about so many dates in the span."""
-        return Probes.over(self.ellipse, days_from(self.ellipse.epoch, self.span), count)
+        return Probes.over(self.ellipse, self.days, count)
 
     def truncated(self, allowed: float, count: int) -> tuple[Self, float]:
         """Return the series cut to `allowed` radians at about `count` dates, and the error at them."""

@@ -10,7 +10,6 @@ from hansen.series.records import RecordFit, fit_records
 from hansen.series.terms import TermList
 from hansen.theory.equations.variables import state
 from hansen.theory.results.expansion import Expansion
-from hansen.theory.results.probes import days_from
 
 RECORD_TERMS = 32
 # The records are sized for no term to err by more than this share of the distance.
@@ -30,7 +29,7 @@ def record_count(series: Expansion) -> int:
 def position_records(series: Expansion, count: int) -> RecordFit | None:
     """Return the position over the span, or None if the last coefficients show that the records are too long."""
     position = series.position if series.eccentric else partial(_at_two_paces, series)
-    fit = fit_records(position, *days_from(series.ellipse.epoch, series.span), count, RECORD_TERMS)
+    fit = fit_records(position, *series.days, count, RECORD_TERMS)
     return fit if _tails(fit).max() < 5 * _RECORD_ERROR * series.ellipse.a else None
 
 
@@ -45,7 +44,7 @@ def _at_two_paces(series: Expansion, t: Array) -> Array:
         return series.position(t)
     count = choices[sums.argmin()]
     slow, fast = table.rows(counts <= count), table.rows(counts > count)
-    start, end = days_from(series.ellipse.epoch, series.span)
+    start, end = series.days
     fit = fit_records(lambda days: slow.evaluate(*series.points(days)).T, start, end, count, RECORD_TERMS)
     if (_tails(fit) * _weights(series)).max() > _RECORD_ERROR / 4:
         return series.position(t)
