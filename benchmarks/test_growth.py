@@ -96,5 +96,5 @@ def test_first_comparison_on_a_new_machine(benchmark, note, tmp_path):
         f"hansen compare juno: first {cold_s:.1f} s, {cold_mb:.0f} MB; then {warm_s:.1f} s, {warm_mb:.0f} MB"
     )
     assert cold_s < 60
-    assert warm_s < 15
+    assert warm_s < 20
     assert max(cold_mb, warm_mb) < 2000

@@ -50,12 +50,6 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     return decorate
 
 
-def awaits_compiling(function: Any) -> bool:
-    """Tell whether a `compiled` function has a cache to keep its code in, and no code yet there or in memory."""
-    cache = function._cache
-    return isinstance(cache, _CodeCache) and not function.signatures and not cache._cache_file._load_index()
-
-
 class _CheckedFiles(IndexDataCacheFile):
     """Numba's files, with a checksum: damaged machine code must never run. What fails is compiled again."""
 

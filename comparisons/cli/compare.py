@@ -1,10 +1,5 @@
 """`hansen compare`: one body's theories beside the integration and JPL."""
 
-import gc
-import sys
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -20,26 +15,6 @@ if TYPE_CHECKING:
 EXAMPLE = "hansen compare juno --span 1950 2050 --out out/juno"
 
 
-@contextmanager
-def _with_helper() -> Iterator[None]:
-    """Have a child process get ready to share the work. It would not repay a process that has drawn before."""
-    from comparisons.processes.helper import helping
-
-    with nullcontext() if "matplotlib.figure" in sys.modules else helping(_prepare_to_draw):
-        yield
-
-
-def _prepare_to_draw() -> None:
-    from comparisons.compare.plots import draw_sample
-    from comparisons.report import Figure
-    from comparisons.report.figures import render
-
-    warnings.simplefilter("ignore", hansen.HansenWarning)  # The parent has given them.
-    render(Figure("sample", "", draw_sample))
-    gc.freeze()  # The libraries need no search for cycles.
-
-
-@_with_helper()
 def compare(
     source: options.Source,
     name: options.Name = None,
@@ -113,7 +88,6 @@ def compare(
     from comparisons import observed
     from comparisons.candidates.opening import open_side
     from comparisons.candidates.sources import File
-    from comparisons.compare.rehearsal import compiling_beside
     from comparisons.report import check_folder
     from hansen.jpl.spk import is_spk_file
 
@@ -160,8 +134,7 @@ def compare(
         table = _own_rows(source, {"name": name, **keywords}, dates)
     files = options.checksums(source, reference, fit_to, candidate)
 
-    with compiling_beside(orbit, model, dates, asked["orders"]):
-        comparison = study.compare(orbit, model, span=dates, table=table, spk=spk, **asked, **fit)
+    comparison = study.compare(orbit, model, span=dates, table=table, spk=spk, **asked, **fit)
     _publish(study.comparison_report(comparison), source, files, folder, force=force)
 
 

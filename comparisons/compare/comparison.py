@@ -5,7 +5,6 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import hansen
@@ -26,7 +25,6 @@ from comparisons.compare.references import (
     spk_reference,
 )
 from comparisons.dates import describe_span
-from comparisons.processes.helper import begin
 from comparisons.residuals import Residuals, jpl_track, rows_within
 from comparisons.trials import Trial, integration, judge
 from hansen.errors import HansenWarning, InputError
@@ -137,7 +135,6 @@ def compare(
 
     logging.getLogger("hansen").info("%s: integrating from %s", orbit.name, describe_span(span))
     path = integration(orbit, model, span)
-    integration_error = begin(partial(getattr, path, "error_arcsec"))
     references: dict[str, Any] = {"integration": path}
     sides["integration"] = IntegrationSide(
         orbit, model, f"from its state at {describe_date(orbit.epoch)}", path
@@ -190,7 +187,7 @@ def compare(
         budgets={
             trial.label: split_error(trial.theory, path) for trial in trials if trial.theory is not None
         },
-        integration_error_arcsec=integration_error(),
+        integration_error_arcsec=path.error_arcsec,
         asked=asked
         | {"orders": wanted, "variable": variable, "fit_to": getattr(reference, "label", reference)},
         table_notes=tuple(getattr(table, "notes", ())),

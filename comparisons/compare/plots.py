@@ -76,8 +76,3 @@ def draw_components(curves: Mapping[str, Residuals], figure: Any) -> None:
         axes.set_ylabel(f"Residual ({unit})")
         _frame(axes, label[0].upper() + label[1:])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
-
-
-def draw_sample(figure: Any) -> None:
-    """Draw empty axes, which load the fonts and the parser of formulas that the other figures need."""
-    figure.subplots().set(yscale="log")

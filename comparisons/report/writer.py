@@ -3,14 +3,11 @@
 import base64
 import os
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from comparisons.processes.helper import begin
 from comparisons.report import pages, results, tables
 from comparisons.report.bibliography import WORKS, citation, works_named
 from comparisons.report.folder import check_folder, checksum, replace_files
@@ -28,8 +25,6 @@ def write_report(
     InputError, unless `force`, rather than overwrite a file that hansen did not write. None is ever deleted.
     """
     check_folder(folder, force=force)
-    figures = [block for block in report.blocks() if isinstance(block, Figure)]
-    drawn = {figure.name: begin(partial(_render, figure)) for figure in reversed(figures)}
     files: dict[str, str | bytes] = {}
     counts: Counter[str] = Counter()
     sections = [
@@ -39,7 +34,7 @@ def write_report(
         Section("Limits", [Bullets(report.limits)]),
     ]
     laid_out = [
-        (section.title, [_lay_out(block, drawn, files, counts) for block in section.blocks])
+        (section.title, [_lay_out(block, files, counts) for block in section.blocks])
         for section in sections
         if any(block.items if isinstance(block, Bullets) else block for block in section.blocks)
     ]
@@ -91,19 +86,14 @@ def _encoded(content: str | bytes) -> bytes:
     return content if isinstance(content, bytes) else content.encode(errors="replace")
 
 
-def _lay_out(
-    block: Block,
-    drawn: dict[str, Callable[[], tuple[bytes, bytes]]],
-    files: dict[str, str | bytes],
-    counts: Counter[str],
-) -> dict[str, Any]:
+def _lay_out(block: Block, files: dict[str, str | bytes], counts: Counter[str]) -> dict[str, Any]:
     """Add a block's own files to `files`, and return what the templates need to show it."""
     if isinstance(block, str):
         return {"kind": "text", "text": block}
     if isinstance(block, Bullets):
         return {"kind": "list", "entries": block.items}
     if isinstance(block, Figure):
-        pdf, png = drawn[block.name]()
+        pdf, png = _render(block)
         files[f"figures/{block.name}.pdf"], files[f"figures/{block.name}.png"] = pdf, png
         shown = {"kind": "figure", "width": block.width, "png": base64.b64encode(png).decode()}
         return _numbered(block, shown, counts)
