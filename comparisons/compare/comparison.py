@@ -1,10 +1,10 @@
-"""The numbers of a comparison."""
+"""Making a comparison: the references, the theories, and the residuals between them."""
 
 import logging
 import math
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import hansen
@@ -12,11 +12,11 @@ from comparisons.candidates.judging import own_span, side_residuals
 from comparisons.candidates.opening import open_side
 from comparisons.candidates.sides import IntegrationSide, JplSide, Side
 from comparisons.candidates.tables import TableSide
-from comparisons.compare.budget import Budget, split_error
-from comparisons.compare.flyby import Flyby, study_flyby
+from comparisons.compare.budget import split_error
+from comparisons.compare.flyby import study_flyby
 from comparisons.compare.ladder import chosen_orders, climb
+from comparisons.compare.measurements import Measurements
 from comparisons.compare.references import (
-    JudgedCandidate,
     dates_held,
     jpl_model_reference,
     judge_candidate,
@@ -24,68 +24,24 @@ from comparisons.compare.references import (
     require_sound,
     spk_reference,
 )
+from comparisons.compare.sections import comparison_report
 from comparisons.dates import describe_span
-from comparisons.residuals import Residuals, jpl_track, rows_within
-from comparisons.trials import Trial, integration, judge
+from comparisons.residuals import jpl_track, rows_within
+from comparisons.trials import integration, judge
 from hansen.errors import HansenWarning, InputError
 from hansen.orbits.times import as_jd, describe_date
 
+_NOTEBOOK_SECTIONS = ("Accuracy", "The candidate", "Theories that could not be built")
+
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
-    """Theories of one body, judged against references keyed "integration", "jpl", "jpl-model", "spk" and "table".
-
-    model: as it acts, without the body itself.
-    kepler: the residuals of the osculating ellipse.
-    force_model: those of the integration from each other reference.
-    budgets: by the label of each trial that has a theory.
-    asked: the options as they were given.
-    table_notes: how the table's file was understood.
-    sources: the files and the model behind each reference.
-    candidate: the user's own, if one was given.
-    no_jpl_model: why JPL's force model is no reference, if JPL's files are none either.
-    jpl_model: the residuals of that model from each of the user's references.
-    flyby: what the Moon does after a close pass of the Earth, if there is one and the model lacks the Moon.
-    """
-
-    orbit: "hansen.Orbit"
-    model: "hansen.Model"
-    span: tuple[float, float]
-    references: Mapping[str, Any]
-    kepler: Mapping[str, Residuals]
-    trials: tuple[Trial, ...]
-    force_model: Mapping[str, Residuals]
-    budgets: Mapping[str, Budget]
-    integration_error_arcsec: float
-    asked: Mapping[str, Any]
-    table_notes: tuple[str, ...] = ()
-    sources: Mapping[str, str] = field(default_factory=dict)
-    candidate: JudgedCandidate | None = None
-    no_jpl_model: str = ""
-    jpl_model: Mapping[str, Residuals] = field(default_factory=dict)
-    flyby: Flyby | None = None
+class Comparison(Measurements):
+    """What `compare` measured. A notebook shows it as the part of its report that gives the errors."""
 
     def _repr_html_(self) -> str:
-        from comparisons.compare.notebook import comparison_html
-
-        return comparison_html(self)
-
-    @property
-    def built(self) -> "list[tuple[Trial, hansen.Theory]]":
-        """The trials that gave a theory, each with it, lowest order first."""
-        return [(trial, trial.theory) for trial in self.trials if trial.theory is not None]
-
-    def title(self, label: str) -> str:
-        """Return a label as tables and legends show it."""
-        return next((trial.title for trial in self.trials if trial.label == label), label)
-
-    def residuals_from(self, reference: str) -> dict[str, Residuals]:
-        """Return, by label, the residuals of the ellipse, each theory and the integration from a reference."""
-        found = {"Kepler": self.kepler[reference]}
-        found |= {trial.label: trial.residuals[reference] for trial, _ in self.built}
-        if reference in self.force_model:
-            found["integration"] = self.force_model[reference]
-        return found
+        report = comparison_report(self)
+        sections = [section for section in report.sections if section.title in _NOTEBOOK_SECTIONS]
+        return replace(report, abstract="", sections=sections, method=(), interpretation=())._repr_html_()
 
 
 def compare(

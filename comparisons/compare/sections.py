@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from comparisons.compare import plots, wording
-from comparisons.compare.comparison import Comparison
+from comparisons.compare.measurements import Measurements
 from comparisons.compare.wording import REFERENCES
 from comparisons.dates import describe_span
 from comparisons.report import Block, Bullets, Figure, Report, Section, Table, ephemerides_used
@@ -28,7 +28,7 @@ _NAMES = {
 _PARTS = {"radial_km": "Radial", "along_km": "Along-track", "normal_km": "Normal"}
 
 
-def comparison_report(comparison: Comparison) -> Report:
+def comparison_report(comparison: Measurements) -> Report:
     """Return the report of a comparison. Its table "summary" is the one to print."""
     orbit, model, span = comparison.orbit, comparison.model, comparison.span
     sections = [
@@ -96,7 +96,7 @@ def comparison_report(comparison: Comparison) -> Report:
     )
 
 
-def _accuracy(comparison: Comparison) -> list[Block]:
+def _accuracy(comparison: Measurements) -> list[Block]:
     rows: dict[str, dict[str, Any]] = {"Kepler": {"Terms": None, "Tolerance (″)": math.nan}}
     rows |= {
         trial.label: {"Terms": theory.term_count, "Tolerance (″)": theory.tolerance_arcsec}
@@ -136,11 +136,11 @@ def _accuracy(comparison: Comparison) -> list[Block]:
     ]
 
 
-def _titled(comparison: Comparison, curves: dict[str, Residuals]) -> dict[str, Residuals]:
+def _titled(comparison: Measurements, curves: dict[str, Residuals]) -> dict[str, Residuals]:
     return {comparison.title(label): each for label, each in curves.items()}
 
 
-def _flyby(comparison: Comparison) -> list[Block]:
+def _flyby(comparison: Measurements) -> list[Block]:
     if (flyby := comparison.flyby) is None:
         return []
     rows = [
@@ -152,7 +152,7 @@ def _flyby(comparison: Comparison) -> list[Block]:
     return [Table("flyby", caption, pd.DataFrame(rows))] if rows else []
 
 
-def _candidate(comparison: Comparison) -> list[Block]:
+def _candidate(comparison: Measurements) -> list[Block]:
     if comparison.candidate is None:
         return []
     rows, blocks = [], list[Block]()
@@ -201,7 +201,7 @@ def _component_figure(name: str, caption: str, curves: dict[str, Residuals]) -> 
     )
 
 
-def _failures(comparison: Comparison) -> list[Block]:
+def _failures(comparison: Measurements) -> list[Block]:
     labels: dict[str, list[str]] = {}
     for trial in comparison.trials:
         if trial.failure is not None:
@@ -209,7 +209,7 @@ def _failures(comparison: Comparison) -> list[Block]:
     return [Bullets([f"{'; '.join(each).capitalize()}: {reason}" for reason, each in labels.items()])]
 
 
-def _budget(comparison: Comparison) -> list[Block]:
+def _budget(comparison: Measurements) -> list[Block]:
     if not comparison.built:
         return []
     rows = []
@@ -245,7 +245,7 @@ def _budget(comparison: Comparison) -> list[Block]:
     ]
 
 
-def _fit(comparison: Comparison) -> list[Block]:
+def _fit(comparison: Measurements) -> list[Block]:
     rows = [
         {
             "Theory": trial.title,
@@ -266,7 +266,7 @@ def _fit(comparison: Comparison) -> list[Block]:
     return [Table("fit", caption, pd.DataFrame(rows))] if rows else []
 
 
-def _terms(comparison: Comparison) -> list[Block]:
+def _terms(comparison: Measurements) -> list[Block]:
     series = [theory for _, theory in comparison.built if not theory.piecewise and theory.term_count]
     if not series:
         return ["There is no series that holds for the whole span, so there are no leading terms to show."]
@@ -283,7 +283,7 @@ def _terms(comparison: Comparison) -> list[Block]:
     return blocks
 
 
-def _components(comparison: Comparison) -> list[Block]:
+def _components(comparison: Measurements) -> list[Block]:
     rows: list[dict[str, Any]] = []
     blocks: list[Block] = []
     for name, track in comparison.references.items():
@@ -319,7 +319,7 @@ def _components(comparison: Comparison) -> list[Block]:
     ]
 
 
-def _inputs(comparison: Comparison) -> list[Block]:
+def _inputs(comparison: Measurements) -> list[Block]:
     orbit, model = comparison.orbit, comparison.model
     headings = ("a (au)", "e", "i (°)", "Node (°)", "Perihelion (°)", "Mean anomaly (°)")
     ellipses = {"osculating": orbit.elements}

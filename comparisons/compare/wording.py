@@ -10,7 +10,7 @@ from comparisons.candidates.coverage import coverage_fault
 from comparisons.candidates.naming import fallbacks, perturbers_span
 from comparisons.candidates.radius import gross_radius, hides_radius
 from comparisons.candidates.sides import capitalised
-from comparisons.compare.comparison import Comparison
+from comparisons.compare.measurements import Measurements
 from comparisons.dates import describe_span
 from comparisons.report import arcsec, listed, number
 from comparisons.residuals import Residuals
@@ -46,7 +46,7 @@ _MOTIONS = {
 }
 
 
-def findings(comparison: Comparison) -> list[str]:
+def findings(comparison: Measurements) -> list[str]:
     """Return what a comparison found, the chief result first."""
     found = [*_candidate(comparison), _headline(comparison), *_flyby(comparison)]
     steps = [
@@ -77,7 +77,7 @@ def findings(comparison: Comparison) -> list[str]:
     return found
 
 
-def abstract(comparison: Comparison) -> str:
+def abstract(comparison: Measurements) -> str:
     """Return a paragraph that can be read alone."""
     outside = listed([REFERENCES[name] for name in comparison.force_model])
     return " ".join(
@@ -91,12 +91,12 @@ def abstract(comparison: Comparison) -> str:
     )
 
 
-def tolerance(comparison: Comparison) -> str:
+def tolerance(comparison: Measurements) -> str:
     """Return ", at a tolerance of 0.005″", or nothing if no theory was built."""
     return "".join(f", at a tolerance of {theory.tolerance_arcsec:g}″" for _, theory in comparison.built[-1:])
 
 
-def _kinds(comparison: Comparison) -> list[str]:
+def _kinds(comparison: Measurements) -> list[str]:
     """Return the keys of `_STANDINGS` that apply, that of the leading theory last."""
     kinds = {"analytic": "analytic", "converged": "semi-numerical"}
     return [
@@ -106,7 +106,7 @@ def _kinds(comparison: Comparison) -> list[str]:
     ]
 
 
-def _flyby(comparison: Comparison) -> list[str]:
+def _flyby(comparison: Measurements) -> list[str]:
     if (flyby := comparison.flyby) is None:
         return []
     text = (
@@ -123,7 +123,7 @@ def _flyby(comparison: Comparison) -> list[str]:
     return [text]
 
 
-def _headline(comparison: Comparison) -> str:
+def _headline(comparison: Measurements) -> str:
     start = f"{comparison.orbit.name}, {describe_span(comparison.span)}:"
     if not comparison.built:
         kepler = arcsec(comparison.kepler["integration"].max_arcsec)
@@ -150,7 +150,7 @@ def _within(found: Residuals, reference: str, span: tuple[float, float], *, with
     return f"{size} of {REFERENCES[reference]}" + f" ({'; '.join(provisos)})" * bool(provisos)
 
 
-def _candidate(comparison: Comparison) -> list[str]:
+def _candidate(comparison: Measurements) -> list[str]:
     if (candidate := comparison.candidate) is None:
         return []
     errors = [
@@ -162,7 +162,7 @@ def _candidate(comparison: Comparison) -> list[str]:
     ]
 
 
-def sources(comparison: Comparison) -> list[str]:
+def sources(comparison: Measurements) -> list[str]:
     """Return a sentence for each side, with the files, the model and the number of dates behind it."""
     found = [
         f"“{capitalised(REFERENCES[name])}” is {source}, at {len(comparison.references[name].jd):,} dates."
@@ -175,7 +175,7 @@ def sources(comparison: Comparison) -> list[str]:
     return found
 
 
-def _split(comparison: Comparison) -> list[str]:
+def _split(comparison: Measurements) -> list[str]:
     split = [
         (label, each) for label, each in comparison.budgets.items() if math.isfinite(each.neglected_orders)
     ]
@@ -186,7 +186,7 @@ def _split(comparison: Comparison) -> list[str]:
     ]
 
 
-def fit_key(comparison: Comparison) -> str | None:
+def fit_key(comparison: Measurements) -> str | None:
     """Return the key of the reference to which theories were fitted, if it is one of the comparison's."""
     target = comparison.asked["fit_to"] or "integration"
     if "table" in comparison.references and target == comparison.references["table"].label:
@@ -194,7 +194,7 @@ def fit_key(comparison: Comparison) -> str | None:
     return target if target in comparison.references else None
 
 
-def _fit(comparison: Comparison) -> list[str]:
+def _fit(comparison: Measurements) -> list[str]:
     fitted = [(trial, theory.fit) for trial, theory in comparison.built if theory.fit is not None]
     if not fitted:
         return []
@@ -215,7 +215,7 @@ def _fit(comparison: Comparison) -> list[str]:
     ]
 
 
-def method(comparison: Comparison) -> list[str]:
+def method(comparison: Measurements) -> list[str]:
     """Return the paragraphs that say what was done."""
     model, dates = comparison.model, len(comparison.references["integration"].jd)
     forces = ["the Sun", *(name.capitalize() for name in model.names)]
@@ -244,7 +244,7 @@ def method(comparison: Comparison) -> list[str]:
     ]
 
 
-def limits(comparison: Comparison) -> list[str]:
+def limits(comparison: Measurements) -> list[str]:
     """Return what a reader must not conclude from a comparison."""
     orbit, references = comparison.orbit, comparison.references
     found = [

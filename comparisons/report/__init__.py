@@ -5,10 +5,11 @@ write_report(report, "out/study", command="hansen suite study")
 """
 
 from comparisons.report import style
+from comparisons.report.document import Report
 from comparisons.report.folder import check_folder
 from comparisons.report.provenance import ephemerides_used
 from comparisons.report.text import arcsec, listed, number
-from comparisons.report.values import Block, Bullets, Figure, Reference, Report, Section, Table, TermTable
+from comparisons.report.values import Block, Bullets, Figure, Reference, Section, Table, TermTable
 from comparisons.report.writer import write_report
 
 __all__ = [

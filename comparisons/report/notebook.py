@@ -1,12 +1,13 @@
 """A report as a notebook shows it: one fragment of HTML, with its figures inside and no link to a file."""
 
 import base64
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from comparisons.report import pages, tables
 from comparisons.report.glossary import definitions_for
-from comparisons.report.values import Block, Bullets, Figure, Report, Section, TermTable
+from comparisons.report.values import Block, Bullets, Figure, Section, TermTable
 
 # A notebook stores what it shows, so a longer table is cut.
 _MAX_ROWS = 60
@@ -14,20 +15,29 @@ _MAX_ROWS = 60
 _WORDED = ("text", "entries", "cells")
 
 
-def report_html(report: Report) -> str:
+def report_html(
+    title: str,
+    question: str,
+    abstract: str,
+    findings: Sequence[str],
+    sections: Sequence[Section],
+    limits: Sequence[str],
+) -> str:
     """Return a whole report. Its findings, first section and limits show at once, and the rest on a click."""
-    sections = [
-        *report.sections,
-        Section("Interpretation", report.interpretation),
-        Section("Method", report.method),
-    ]
     laid_out = [
         (section.title, blocks)
         for section in sections
         if (blocks := [*filter(None, map(_lay_out, section.blocks))])
     ]
-    words = [report.abstract, *report.findings, *report.limits]
+    words = [abstract, *findings, *limits]
     words += [str(block.get(key, "")) for _, blocks in laid_out for block in blocks for key in _WORDED]
+    report = {
+        "title": title,
+        "question": question,
+        "abstract": abstract,
+        "findings": findings,
+        "limits": limits,
+    }
     return pages.render(
         "notebook.html", report=report, sections=laid_out, definitions=definitions_for(" ".join(words))
     )

@@ -10,10 +10,11 @@ from typing import Any
 
 from comparisons.report import pages, results, tables
 from comparisons.report.bibliography import WORKS, citation, works_named
+from comparisons.report.document import Report
 from comparisons.report.folder import check_folder, checksum, replace_files
 from comparisons.report.glossary import definitions_for
 from comparisons.report.provenance import CONVENTIONS, versions
-from comparisons.report.values import Block, Bullets, Figure, Report, Section, Table, TermTable
+from comparisons.report.values import Block, Bullets, Figure, Section, Table, TermTable
 
 
 def write_report(

@@ -15,6 +15,7 @@ RETURNED = (
     "hansen.theory.results.base.Perturbations",
     "hansen.theory.results.base.Fit",
     "hansen.observations.outcome.Correction",
+    "comparisons.compare.measurements.Measurements",
     "comparisons.compare.budget.Budget",
     "hansen.classical.solution.Solution",
     "hansen.classical.solution.Constants",

@@ -18,8 +18,8 @@ from hansen.model import Model
 from hansen.observations.outcome import Correction
 from hansen.orbits import Elements, Ellipse, Orbit
 from hansen.orbits.times import as_jd, describe_date, offline_astropy
+from hansen.theory.results import notebook
 from hansen.theory.results.archive import write_archive
-from hansen.theory.results.notebook import theory_html
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -90,7 +90,19 @@ class Theory(ABC):
         )
 
     def _repr_html_(self) -> str:
-        return theory_html(self)
+        facts = {
+            "Kind": notebook.kind_text(self.order, piecewise=self.piecewise),
+            "Series": notebook.series_text(self.term_count, self.variable),
+            "Span": notebook.span_text(self.span),
+            "Forces": notebook.forces_text(self.model, self.orbit),
+            "Ellipse": notebook.ellipse_text(self.elements, self.ellipse),
+        }
+        if self.fit is not None:
+            facts["Fitted to"] = notebook.fit_text(*self.fit)
+        facts["Check"] = notebook.check_text(self.error_arcsec)
+        # A term in partial anomalies holds on one arc only, so the largest would say little.
+        terms = self.terms(basis="chebyshev") if self.term_count and self.variable != "partial" else None
+        return notebook.theory_html(self.orbit.name, facts, self.notes, terms)
 
     @property
     def piecewise(self) -> bool:

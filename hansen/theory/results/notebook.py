@@ -1,16 +1,18 @@
 """A theory as a notebook shows it: what it is, how far to trust it, and its largest terms."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
 from hansen.constants import YEAR_D
+from hansen.model import Model
+from hansen.orbits import Ellipse, Orbit
 from hansen.orbits.times import describe_date
 from hansen.theory.results.slow_terms import argument_text
 
 if TYPE_CHECKING:
-    from hansen.theory.results.base import Theory
+    import pandas as pd
 
 _SHOWN_TERMS = 8
 _KINDS: dict[int | str, str] = {
@@ -32,55 +34,64 @@ _MOTIONS = {
 _QUANTITIES = {"n_dz": "n δz", "nu": "ν", "u": "u"}
 
 
-def theory_html(theory: "Theory") -> str:
-    """Return a fragment of HTML, in the notebook's own colours, in which every name and note is text."""
-    facts = "".join(
-        f'<tr><th style="text-align:left;vertical-align:top">{name}</th>'
+def theory_html(
+    name: str, facts: Mapping[str, str], notes: Sequence[str], terms: "pd.DataFrame | None"
+) -> str:
+    """Return a fragment of HTML, in the notebook's own colours, in which every name and note is text.
+
+    facts: the text beside each heading. terms: the theory's `terms(basis="chebyshev")`, or None to show none.
+    """
+    rows = "".join(
+        f'<tr><th style="text-align:left;vertical-align:top">{heading}</th>'
         f'<td style="text-align:left">{escape(text)}</td></tr>'
-        for name, text in _facts(theory)
+        for heading, text in [*facts.items(), *(("Note", note) for note in notes)]
     )
+    largest = "" if terms is None else _largest_terms(terms)
     return (
         # These classes keep MathJax 2 and 3 from reading a name's dollar signs as a formula.
         '<div class="tex2jax_ignore mathjax_ignore" style="max-width:52rem;overflow-x:auto">'
-        f"<p><b>Hansen's theory of {escape(theory.orbit.name)}</b></p>"
-        f'<table style="margin-left:0;table-layout:auto">{facts}</table>{_largest_terms(theory)}</div>'
+        f"<p><b>Hansen's theory of {escape(name)}</b></p>"
+        f'<table style="margin-left:0;table-layout:auto">{rows}</table>{largest}</div>'
     )
 
 
-def _facts(theory: "Theory") -> Iterator[tuple[str, str]]:
-    a, e, i = theory.ellipse.elements[:3]
-    yield "Kind", _PIECEWISE if theory.piecewise else _KINDS.get(theory.order, f"order {theory.order}")
-    yield "Series", f"{theory.term_count:,} terms in {_VARIABLES[theory.variable]}"
-    yield "Span", " to ".join(map(describe_date, theory.span))
-    yield "Forces", "; ".join(_forces(theory))
-    yield "Ellipse", f"{theory.elements} elements: a = {a:.6f} au, e = {e:.6f}, i = {i:.4f}°"
-    if theory.fit is not None:
-        dates = " to ".join(map(describe_date, theory.fit.span))
-        yield "Fitted to", f"{theory.fit.reference}, {dates}, with an RMS of {_angle(theory.fit.rms_arcsec)}"
-    yield (
-        "Check",
-        f"{_angle(theory.error_arcsec)} from Hansen's exact equations; this does not test the forces",
-    )
-    for note in theory.notes:
-        yield "Note", note
+def kind_text(order: int | str, *, piecewise: bool) -> str:
+    return _PIECEWISE if piecewise else _KINDS.get(order, f"order {order}")
 
 
-def _forces(theory: "Theory") -> Iterator[str]:
-    model = theory.model
-    yield "the Sun, with its relativistic term" if model.relativity else "the Sun"
+def series_text(term_count: int, variable: str) -> str:
+    return f"{term_count:,} terms in {_VARIABLES[variable]}"
+
+
+def span_text(span: tuple[float, float]) -> str:
+    return " to ".join(map(describe_date, span))
+
+
+def forces_text(model: Model, orbit: Orbit) -> str:
+    forces = ["the Sun, with its relativistic term" if model.relativity else "the Sun"]
     if model.names:
-        yield f"{', '.join(model.names)}, moving {_MOTIONS[model.motion]}"
+        forces.append(f"{', '.join(model.names)}, moving {_MOTIONS[model.motion]}")
     if model.mass_scale != 1:
-        yield f"their masses times {model.mass_scale:g}"
-    if model.nongravitational and theory.orbit.nongravitational is not None:
-        yield "the orbit's non-gravitational terms"
+        forces.append(f"their masses times {model.mass_scale:g}")
+    if model.nongravitational and orbit.nongravitational is not None:
+        forces.append("the orbit's non-gravitational terms")
+    return "; ".join(forces)
 
 
-def _largest_terms(theory: "Theory") -> str:
-    """Return a table of the largest terms; nothing for partial anomalies, whose terms each hold on one arc."""
-    if theory.variable == "partial" or not theory.term_count:
-        return ""
-    terms = theory.terms(basis="chebyshev")
+def ellipse_text(elements: str, ellipse: Ellipse) -> str:
+    a, e, i = ellipse.elements[:3]
+    return f"{elements} elements: a = {a:.6f} au, e = {e:.6f}, i = {i:.4f}°"
+
+
+def fit_text(reference: str, span: tuple[float, float], rms_arcsec: float) -> str:
+    return f"{reference}, {span_text(span)}, with an RMS of {_angle(rms_arcsec)}"
+
+
+def check_text(error_arcsec: float) -> str:
+    return f"{_angle(error_arcsec)} from Hansen's exact equations; this does not test the forces"
+
+
+def _largest_terms(terms: "pd.DataFrame") -> str:
     angles = list(terms.loc[:, "self":"cos"].columns[:-1])
     largest = terms.loc[(terms["cos"] ** 2 + terms["sin"] ** 2).nlargest(_SHOWN_TERMS).index]
     rows = [
