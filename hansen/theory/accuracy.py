@@ -9,7 +9,6 @@ from hansen.constants import ARCSEC_PER_RAD, Array
 from hansen.orbits import Orbit
 from hansen.theory.arcwise.marching import ForceField, MarchedMotion, march
 from hansen.theory.arcwise.quadrature import orders_by_quadrature
-from hansen.theory.harmonic import tuning
 from hansen.theory.request import Request
 from hansen.theory.results.base import SLACK_D, Theory
 
@@ -19,12 +18,20 @@ log = logging.getLogger("hansen")
 # It takes so many dates at a time, which a theory sums and does not stop to make records for.
 _NODES_CHECKED, _STEPS_CHECKED, _AT_A_TIME = 1900, 100, 999
 
+# The exact motion is a Chebyshev series on each arc, cut off at this fraction of the tolerance. An error in one arc
+# changes the mean motion on all later ones, so the arcs must be far finer than the theory that they check.
+EXACT_TAIL = 1e-3
+# The same fraction for orders 1 and 2, which err by so much that a rougher check will do.
+CHECK_TAILS: dict[int | str, float] = {1: 1.0, 2: 1e-2}
+# A tolerance looser than this, in radians, does not loosen the exact motion, which must stay fit to check by.
+LOOSEST_MARCH = 1e-7
+
 
 def exact_motion(orbit: Orbit, field: ForceField, request: Request) -> MarchedMotion:
     """Return the motion under the exact equations, as finely as the request's order needs it."""
     log.info("Hansen's exact equations along the motion")
-    share = tuning.CHECK_TAILS.get(request.order, tuning.EXACT_TAIL)
-    return march(orbit, field, min(request.tolerance, tuning.LOOSEST_MARCH) * share, orbit.ellipse)
+    share = CHECK_TAILS.get(request.order, EXACT_TAIL)
+    return march(orbit, field, min(request.tolerance, LOOSEST_MARCH) * share, orbit.ellipse)
 
 
 def largest_error(

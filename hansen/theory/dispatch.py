@@ -15,7 +15,6 @@ from hansen.theory.arcwise.marching import ForceField, MarchedMotion
 from hansen.theory.arcwise.piecewise import build_piecewise
 from hansen.theory.arcwise.tracks import MASSIVE_BODY, Member, members, mutual_states
 from hansen.theory.equations.partial_anomalies import cut_anomalies
-from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.analytic import solve_analytic
 from hansen.theory.harmonic.assembly import assemble
 from hansen.theory.harmonic.converged import solve_converged
@@ -26,6 +25,15 @@ from hansen.theory.harmonic.problem import HarmonicProblem, PerturberPath, sampl
 from hansen.theory.request import Request
 from hansen.theory.results.base import Theory
 from hansen.theory.verdicts import judged_piecewise, judged_series, judged_truncation, require_one_ellipse
+
+# A grid is sized by what moves the body within the span. Over a few days the periodic terms hardly do, which would
+# leave them, and so the mean elements, undefined. The series is therefore made over at least this many revolutions,
+LEAST_MEAN_REVOLUTIONS = 1 / 2
+# or over this many years, if that is less.
+LEAST_MEAN_YEARS = 10
+# In the eccentric anomaly, the scaled time T follows E, which leads or lags the time by up to 2e/n. The span is
+# widened at each end by this many times e/n, which also covers the change to mean elements.
+ECCENTRIC_MARGIN = 2.1
 
 
 def solve(orbit: Orbit, request: Request, truth: MarchedMotion | None = None) -> Theory:
@@ -67,7 +75,7 @@ def pose(orbit: Orbit, field: ForceField, request: Request) -> HarmonicProblem:
 
 def _posed_dates(orbit: Orbit, field: ForceField, request: Request) -> tuple[float, float]:
     """Return the dates over which the series is made: the field's, or more where those cannot define mean elements."""
-    least = min(tuning.LEAST_MEAN_REVOLUTIONS * orbit.ellipse.period_d, tuning.LEAST_MEAN_YEARS * YEAR_D)
+    least = min(LEAST_MEAN_REVOLUTIONS * orbit.ellipse.period_d, LEAST_MEAN_YEARS * YEAR_D)
     margin = (least - (field.end - field.start)) / 2
     if margin > 0 and request.elements == "mean" and isinstance(request.order, int):
         wider, ephemeris = (field.start - margin, field.end + margin), request.model.open_ephemeris()
@@ -89,7 +97,7 @@ def unchecked_series(
     """Return the theory and, for a finite order, the variables at the epoch, a row an order."""
     mean, fields = request.elements == "mean", request.fields(orbit)
     if request.variable != "time":
-        margin = tuning.ECCENTRIC_MARGIN * problem.ellipse.e / problem.ellipse.mean_motion_rad_d
+        margin = ECCENTRIC_MARGIN * problem.ellipse.e / problem.ellipse.mean_motion_rad_d
         problem = replace(problem, eccentric=True, start=problem.start - margin, end=problem.end + margin)
     if request.variable == "partial":
         initial = np.zeros(7)

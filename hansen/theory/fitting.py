@@ -17,17 +17,31 @@ from hansen.observations.outcome import element_errors
 from hansen.observations.refinement import refine
 from hansen.orbits import Ellipse, Orbit
 from hansen.orbits.times import as_jd, describe_date
-from hansen.theory.accuracy import exact_motion, largest_error
+from hansen.theory.accuracy import EXACT_TAIL, LOOSEST_MARCH, exact_motion, largest_error
 from hansen.theory.arcwise.marching import MarchedMotion, march
 from hansen.theory.dispatch import solve
 from hansen.theory.equations.ellipses import averaged_ellipse, separation
-from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.problem import sample_dates
 from hansen.theory.request import Request
 from hansen.theory.results.base import Fit, Theory
 from hansen.theory.results.poisson_theory import PoissonTheory, restarted
 
 log = logging.getLogger("hansen")
+
+# The number of dates at which a fit reads an integration or JPL's ephemeris.
+FIT_DATES = 1201
+# A table with more dates than this is thinned.
+MOST_FIT_DATES = 6005
+# The most corrections in one fit. One that needs more is not a fit to this body's positions.
+MOST_FIT_STEPS = 12
+# The step by which the partial derivatives are taken, as a fraction of the position or of the velocity.
+FIT_STEP = 1e-8
+# A fit ends when the next correction would move the body by less than this fraction of the tolerance,
+FIT_SHARE = 1 / 10
+# plus this fraction of the largest residual.
+FIT_RESIDUAL_SHARE = 0.003
+# A correction of up to this many tolerances moves the ellipse of a series of all orders, and keeps its terms.
+LINEAR_FIT_TOLERANCES = 100
 
 
 def fit(orbit: Orbit, request: Request, reference: Any, fit_span: tuple[float, float] | None) -> Theory:
@@ -57,10 +71,10 @@ def fit(orbit: Orbit, request: Request, reference: Any, fit_span: tuple[float, f
 
     def corrected(start: Orbit, positions: Callable[[Orbit], Array]) -> Orbit:
         """Return the state, the last that `positions` saw, at which another step would gain next to nothing."""
-        for _ in range(tuning.MOST_FIT_STEPS):
+        for _ in range(MOST_FIT_STEPS):
             miss = ((target - positions(start)) * weight).ravel()
             change = np.linalg.lstsq(partials, miss, rcond=1e-12)[0]
-            negligible = request.tolerance * tuning.FIT_SHARE + tuning.FIT_RESIDUAL_SHARE * np.abs(miss).max()
+            negligible = request.tolerance * FIT_SHARE + FIT_RESIDUAL_SHARE * np.abs(miss).max()
             if np.abs(partials @ change).max() < negligible:
                 return start
             start = moved(start, change)
@@ -71,7 +85,7 @@ def fit(orbit: Orbit, request: Request, reference: Any, fit_span: tuple[float, f
     base = exact(orbit, jd)
     partials = np.array(
         [
-            ((exact(moved(orbit, tuning.FIT_STEP * unit), jd) - base) * weight).ravel() / tuning.FIT_STEP
+            ((exact(moved(orbit, FIT_STEP * unit), jd) - base) * weight).ravel() / FIT_STEP
             for unit in np.eye(6)
         ]
     ).T
@@ -102,7 +116,7 @@ class _TrialTheories:
         request, built = self._request, self._built
         # A build's grids change with its state, at the level of the tolerance, so the last steps must not rebuild.
         moved_by = separation(built.orbit.ellipse, trial.ellipse, (request.span[1] - request.span[0]) / 2)
-        is_near = moved_by < tuning.LINEAR_FIT_TOLERANCES * request.tolerance
+        is_near = moved_by < LINEAR_FIT_TOLERANCES * request.tolerance
         if is_near and isinstance(request.order, str) and isinstance(built, PoissonTheory):
             self._last = restarted(built, trial)
         else:
@@ -168,7 +182,7 @@ def _mean_axis_error(start: Orbit, request: Request, covariance: Array) -> float
         return averaged_ellipse(jd, _exact_states(request, moved, jd), start.epoch, start.mu_au3_d2).a
 
     state = np.concatenate([start.position, start.velocity])
-    steps = tuning.FIT_STEP * np.repeat(np.linalg.norm(state.reshape(2, 3), axis=1), 3)
+    steps = FIT_STEP * np.repeat(np.linalg.norm(state.reshape(2, 3), axis=1), 3)
     gradient = (np.array([axis(state + step) for step in np.diag(steps)]) - axis(state)) / steps
     return float(np.sqrt(gradient @ covariance @ gradient))
 
@@ -187,7 +201,7 @@ def _exact_states(request: Request, start: Orbit, jd: Array, ellipse: Ellipse | 
 
 def _exact_march(request: Request, start: Orbit, ellipse: Ellipse | None = None) -> MarchedMotion:
     """Return the motion under the exact equations, begun on `ellipse` or else on the osculating one."""
-    tail = min(request.tolerance, tuning.LOOSEST_MARCH) * tuning.EXACT_TAIL
+    tail = min(request.tolerance, LOOSEST_MARCH) * EXACT_TAIL
     return march(start, request.field(start), tail, ellipse or start.ellipse)
 
 
@@ -202,7 +216,7 @@ def _reference(
     """Return the reference's name, and its dates and positions between two dates."""
     if reference is None or isinstance(reference, str):
         # Uneven steps, so that no period of the motion is sampled always at one phase.
-        jd = low + (high - low) * np.append(np.sort(np.arange(tuning.FIT_DATES) * (5**0.5 - 1) / 2 % 1), 1)
+        jd = low + (high - low) * np.append(np.sort(np.arange(FIT_DATES) * (5**0.5 - 1) / 2 % 1), 1)
         if reference in (None, "integration"):
             return "the integration of Hansen's exact equations", jd, exact(orbit, jd)
         if reference != "jpl":
@@ -228,5 +242,5 @@ def _reference(
         raise InputError(
             f"The reference has fewer than three dates from {describe_date(low)} to {describe_date(high)}."
         )
-    inside = inside[:: len(inside) // tuning.MOST_FIT_DATES + 1]
+    inside = inside[:: len(inside) // MOST_FIT_DATES + 1]
     return str(getattr(reference, "label", "a table")), jd[inside], position[inside]

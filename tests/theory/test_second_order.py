@@ -10,7 +10,7 @@ from comparisons.suites.shared import samples
 from hansen.series import products
 from hansen.series.codes import CONSTANT, group_code, multiple_steps
 from hansen.series.poisson import Angle, PoissonSeries
-from hansen.theory.harmonic import orders, second_order, tuning
+from hansen.theory.harmonic import limits, orders, sampling, second_order
 from hansen.theory.harmonic.second_order import SecondRates
 
 NAMES = ("own", "first", "second")
@@ -105,18 +105,21 @@ def test_products_that_are_kept_between_rounds_change_nothing(monkeypatch):
     made, right = [], second_order._multiplied
     monkeypatch.setattr(second_order, "_multiplied", lambda *arguments: made.append(1) or right(*arguments))
     thrifty, fewer = hansen.build(orbit, order=2), len(made)
-    monkeypatch.setattr(tuning, "STALE_SHARE", 0)
+    monkeypatch.setattr(second_order, "STALE_SHARE", 0)
+    monkeypatch.setattr(sampling, "STALE_SHARE", 0)
     whole = hansen.build(orbit, order=2)
     assert fewer < len(made) - fewer
     jd = np.linspace(*whole.span, 200)
     assert thrifty.position(jd) == pytest.approx(whole.position(jd), abs=1e-7)
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_BUILD_POINTS", 200_000), ("MAX_PRODUCTS", 10)])
-def test_the_work_is_bounded(juno, monkeypatch, limit, value):
-    monkeypatch.setattr(tuning, limit, value)
-    monkeypatch.setattr(tuning, "ACCEPTED_TOLERANCES", 1)
-    monkeypatch.setattr(tuning, "THIRD_ORDER_SHARE", 0)
+@pytest.mark.parametrize(
+    ("module", "limit", "value"), [(limits, "MAX_BUILD_POINTS", 200_000), (second_order, "MAX_PRODUCTS", 10)]
+)
+def test_the_work_is_bounded(juno, monkeypatch, module, limit, value):
+    monkeypatch.setattr(module, limit, value)
+    monkeypatch.setattr(limits, "ACCEPTED_TOLERANCES", 1)
+    monkeypatch.setattr(orders, "THIRD_ORDER_SHARE", 0)
     hansen.build(juno, GIANTS, 1, "osculating")
     with pytest.raises(hansen.ConvergenceError, match=r"largest grids allowed.*Jupiter"):
         hansen.build(juno, GIANTS, 2, "osculating")
@@ -133,7 +136,7 @@ def test_rounds_that_cannot_end_within_the_limit_are_not_made(monkeypatch):
 
     monkeypatch.setattr(SecondRates, "spectrum", counted)
     hansen.build(hilda, model, 2)
-    monkeypatch.setattr(tuning, "MAX_BUILD_POINTS", 2.5 * work[0])
+    monkeypatch.setattr(limits, "MAX_BUILD_POINTS", 2.5 * work[0])
     work.clear()
     with pytest.raises(hansen.ConvergenceError, match="largest grids"):
         hansen.build(hilda, model, 2)
@@ -143,8 +146,8 @@ def test_rounds_that_cannot_end_within_the_limit_are_not_made(monkeypatch):
 def test_costly_trials_that_go_round_in_a_circle_are_given_up(juno, monkeypatch):
     trials = []
     monkeypatch.setattr(orders, "separation", lambda *_: trials.append(0) or 1e-3 * (2 + len(trials) % 2))
-    for points, rounds in ((10**9, tuning.MOST_FIRST_ROUNDS), (-1, tuning.IDLE_FIRST_ROUNDS + 1)):
-        monkeypatch.setattr(tuning, "IDLE_FIRST_POINTS", points)
+    for points, rounds in ((10**9, orders.MOST_FIRST_ROUNDS), (-1, orders.IDLE_FIRST_ROUNDS + 1)):
+        monkeypatch.setattr(orders, "IDLE_FIRST_POINTS", points)
         trials.clear()
         with pytest.raises(hansen.ConvergenceError, match="do not settle"):
             hansen.build(juno, hansen.Model(["jupiter"], "kepler"), 1)

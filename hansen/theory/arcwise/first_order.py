@@ -29,7 +29,7 @@ from hansen.theory.equations.partial_anomalies import (
     revolution_of,
 )
 from hansen.theory.equations.rates import NU, CentralForces, Z, linear_factors, rates
-from hansen.theory.harmonic import tuning
+from hansen.theory.harmonic import tradeoffs
 from hansen.theory.harmonic.diagnosis import ADVICE, why_grid_overflows
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.results.arc_theories import PartialTheory
@@ -38,13 +38,32 @@ from hansen.theory.results.probes import QUICK_PROBES
 
 log = logging.getLogger("hansen")
 
+# The sets of cuts that are tried, as eccentric anomalies in degrees. The set that needs the fewest terms is taken.
+CANDIDATE_CUTS = ((90,), (60,), (120,), (60, 120), (90, 140), (45, 90, 135))
+# The number of Chebyshev nodes on each arc in the first trial.
+FIRST_ARC_NODES = 24
+# The highest multiple of g in the first trial.
+FIRST_MULTIPLE = 11
+# Later trials have a multiple of this many nodes.
+ARC_NODE_STEP = 8
+# A build that needs more nodes than this on an arc is refused,
+MOST_ARC_NODES = 640
+# and so is one that needs more points than this for one perturber: arcs × nodes × values of g.
+MOST_ARC_POINTS = 1_500_000
+# An error in a rate reaches n δz multiplied by up to this much each revolution: about three times 2π.
+DRIFT_PER_REVOLUTION = 20
+# A term under this fraction of the tolerance is dropped without measuring the cost. There are very many of them.
+ARC_TERM_FLOOR = 1 / 3000
+# Past revolutions have no usable sum if a multiple of g gains a whole number of turns in each, to this many radians.
+LEAST_GAIN_RAD = 1e-5
+
 
 def build_partial(
     problem: HarmonicProblem, initial: Array, cuts: Array | None, **fields: Any
 ) -> PartialTheory:
     """Return the theory whose variables are `initial` at the epoch; `cuts` are eccentric anomalies."""
     found, failures, tolerance = [], [], fields["tolerance_arcsec"] / ARCSEC_PER_RAD
-    for choice in [np.radians(choice) for choice in tuning.CANDIDATE_CUTS] if cuts is None else [cuts]:
+    for choice in [np.radians(choice) for choice in CANDIDATE_CUTS] if cuts is None else [cuts]:
         log.info("Partial anomalies on %d arcs", 2 * len(choice))
         try:
             found.append(_with_cuts(problem, initial, choice, fields["span"], tolerance))
@@ -69,10 +88,10 @@ def _with_cuts(
     index, values = [], []
     # The central forces come last, as a perturber with no anomaly.
     for body, name in enumerate([*problem.gm, None]):
-        nodes, spectrum = _spectrum(problem, cuts, name, threshold * tuning.FIRST_SHARE, turns)
+        nodes, spectrum = _spectrum(problem, cuts, name, threshold * tradeoffs.FIRST_SHARE, turns)
         part = _integrated(problem, cuts, name, nodes, spectrum, initial * (name is None))
         power, row, arc, degree, m = np.nonzero(
-            np.abs(part) * (turns ** np.arange(3)).reshape(3, 1, 1, 1, 1) > threshold * tuning.ARC_TERM_FLOOR
+            np.abs(part) * (turns ** np.arange(3)).reshape(3, 1, 1, 1, 1) > threshold * ARC_TERM_FLOOR
         )
         index.append(np.column_stack([arc, row, power, degree, np.where(m > 0, body, len(problem.gm)), m]))
         values.append(part[power, row, arc, degree, m])
@@ -80,7 +99,7 @@ def _with_cuts(
     merged = np.zeros(len(terms), dtype=complex)
     np.add.at(merged, place.ravel(), np.concatenate(values))
     expansion = PartialExpansion(problem.ellipse, problem.perturber_ellipses, span, cuts, terms, merged)
-    return expansion.truncated(tuning.DROPPED_SHARE * tolerance, QUICK_PROBES)[0]
+    return expansion.truncated(tradeoffs.DROPPED_SHARE * tolerance, QUICK_PROBES)[0]
 
 
 def _gain(problem: HarmonicProblem, name: str | None, count: int) -> Complex:
@@ -96,11 +115,11 @@ def _spectrum(
     ellipse, n = problem.ellipse, problem.ellipse.mean_motion_rad_d
     constants = (CentralForces(relativity=False) if name else problem.forces).packed(ellipse)
     gm = np.array([problem.gm[name]] if name else [])
-    count, top = tuning.FIRST_ARC_NODES, tuning.FIRST_MULTIPLE if name else 0
+    count, top = FIRST_ARC_NODES, FIRST_MULTIPLE if name else 0
     while True:
         nodes = [arc_nodes(first, last, ellipse.e, count) for first, last in pairwise(arc_edges(cuts))]
         size = 2 * fft.next_fast_len(top + 1) if name else 1
-        if count > tuning.MOST_ARC_NODES or count * size * len(nodes) > tuning.MOST_ARC_POINTS:
+        if count > MOST_ARC_NODES or count * size * len(nodes) > MOST_ARC_POINTS:
             raise ConvergenceError(why_grid_overflows(problem, (name,) if name else ()))
         eccentric = np.concatenate([arc.eccentric for arc in nodes])
         place = np.zeros((0, 3, 1))
@@ -129,12 +148,12 @@ def _spectrum(
         # An error in one revolution returns in each, until the phases cancel, and then drives n δz.
         repeats = np.minimum(turns, 2 / np.maximum(np.abs(_gain(problem, name, spectrum.shape[-1])), 1e-9))
         power = (np.abs(chebyshev.from_closed_nodes(count) @ spectrum) ** 2).sum(axis=(0, 1))
-        power *= (tuning.DRIFT_PER_REVOLUTION * turns * repeats / np.arange(1, count + 1)[:, None]) ** 2
+        power *= (DRIFT_PER_REVOLUTION * turns * repeats / np.arange(1, count + 1)[:, None]) ** 2
         degree, highest = Tails.of(power.sum(axis=1), power.sum(axis=0), [size]).needed(threshold)
         if degree + 2 < count and (not name or highest < spectrum.shape[-1]):
             return nodes, spectrum
         count, top = (
-            max(count, tuning.ARC_NODE_STEP * math.ceil((degree + 3) / tuning.ARC_NODE_STEP)),
+            max(count, ARC_NODE_STEP * math.ceil((degree + 3) / ARC_NODE_STEP)),
             max(top, highest),
         )
 
@@ -150,7 +169,7 @@ def _integrated(
     """Return the variables, ν and u, with the axes (power of N, row, arc, Chebyshev degree, multiple of g)."""
     ellipse, count = problem.ellipse, spectrum.shape[2]
     gain = _gain(problem, name, spectrum.shape[-1])
-    if np.abs(gain[1:]).min(initial=1) < tuning.LEAST_GAIN_RAD:
+    if np.abs(gain[1:]).min(initial=1) < LEAST_GAIN_RAD:
         m = 1 + np.abs(gain[1:]).argmin()
         raise ConvergenceError(
             f"The mean motion is commensurable with {m} times {name}'s, so past revolutions have no sum. {ADVICE}"

@@ -15,16 +15,38 @@ from hansen.jpl.tracks import Tracks, track_positions
 from hansen.orbits import Ellipse, Orbit, kepler
 from hansen.orbits.times import describe_date
 from hansen.series import chebyshev
-from hansen.theory.arcwise.picard import BodyOnArc, iterate
+from hansen.theory.arcwise.picard import GUARD_TERMS, BodyOnArc, iterate
 from hansen.theory.equations.ellipses import anomaly_at, ellipse_of, perihelion_gain, variables_at_epoch
 from hansen.theory.equations.partial_anomalies import MIDDLE_CUT, Nodes, arc_nodes
 from hansen.theory.equations.rates import NU, WC, WS, CentralForces, Z
 from hansen.theory.equations.variables import coordinates, state
-from hansen.theory.harmonic import tuning
 from hansen.theory.results.arcs import Arcs
 
 # What rounding can leave of a time in days or of an anomaly; and the most E that is shared out among arcs.
 _ROUNDING, _NEARLY_A_TURN = 1e-9, 6.0
+
+# The number of Chebyshev nodes on an arc.
+ARC_NODES = 64
+# The next arc is sized to leave this many coefficients unused, beyond the GUARD_TERMS, so that few are tried in vain.
+SPARE_TERMS = 6
+# An arc is at most this many times as long as the one before it.
+ARC_GROWTH = 2
+# The longest arc, in radians of the eccentric anomaly.
+LONGEST_ARC = 4.0
+# The march has failed if even an arc this short, in radians of the eccentric anomaly, does not converge.
+SHORTEST_ARC = 1e-11
+# The most arcs on one side of the epoch, which bounds the memory.
+MOST_ARCS = 1_000_000
+# Near perihelion an error in the mean anomaly is magnified in the true one, by `perihelion_gain`. Up to this factor,
+# all the variables are held to a tolerance that much closer. Beyond it, only n δz is.
+MOST_PERIHELION_GAIN = 100
+# The smallest error asked of an arc, in radians. Rounding leaves about this much.
+LEAST_TAIL = 2e-15
+# A new auxiliary ellipse is taken when a slow variable, which has no unit, has grown this large. The equations fail as
+# d nears −1, or as the plane tilts through a right angle.
+LARGEST_VARIABLE = 0.3
+# One is also taken when a slow variable jumps by this much between two cuts, as it does in a close encounter.
+LARGEST_JUMP = 0.05
 
 
 class ForceField(NamedTuple):
@@ -62,7 +84,7 @@ class MarchedMotion:
             own = self.arcs.ellipse == index
             anomaly = anomaly_at(ellipse, self.epoch, self.times[own])
             out[own, NU:] = coordinates(ellipse, anomaly, self.values[own].swapaxes(0, 1))[1:3].swapaxes(0, 1)
-        return replace(self.arcs, coefficients=out @ chebyshev.from_closed_nodes(tuning.ARC_NODES).T)
+        return replace(self.arcs, coefficients=out @ chebyshev.from_closed_nodes(ARC_NODES).T)
 
     def state(self, t: Array) -> Array:
         """Return ICRF positions and velocities, (2, N, 3), at days from the epoch."""
@@ -96,7 +118,7 @@ def march(
         np.array([arc.nodes.superior for arc in arcs]),
         np.array([arc.nodes.ends for arc in arcs]),
         np.array([arc.nodes.mean[0] for arc in arcs]),
-        values @ chebyshev.from_closed_nodes(tuning.ARC_NODES).T,
+        values @ chebyshev.from_closed_nodes(ARC_NODES).T,
     )
     distances = np.concatenate([arc.distances for arc in arcs], axis=1)
     approaches = {
@@ -152,7 +174,7 @@ class _Marcher:
         first = at_cut = variables_at_epoch(orbit, ellipse)
         t, step, reached = 0.0, math.pi, math.nan
         arcs: list[_Arc] = []
-        while sign * (stop - t) > _ROUNDING + 2 * tuning.LEAST_TAIL / (n := ellipse.mean_motion_rad_d):
+        while sign * (stop - t) > _ROUNDING + 2 * LEAST_TAIL / (n := ellipse.mean_motion_rad_d):
             mean = math.remainder(anomaly_at(ellipse, orbit.epoch, t) + first[Z], 2 * math.pi)
             here, goal = kepler.solve(mean, ellipse.e), kepler.solve(mean + n * (stop - t), ellipse.e)
             # The clock is reset on each arc, so the cut just reached may seem to lie a little ahead.
@@ -168,23 +190,21 @@ class _Marcher:
                 )
             ):
                 step = length / 2
-                if step < tuning.SHORTEST_ARC:
+                if step < SHORTEST_ARC:
                     raise self.failure(ellipse, t, first)
             arc, used = solved
             # Aim at a length that leaves a few coefficients to spare; an arc that a cut shortened tells nothing.
-            growth = min(
-                (tuning.ARC_NODES - tuning.GUARD_TERMS - tuning.SPARE_TERMS) / used, tuning.ARC_GROWTH
-            )
-            step = min(max(length * growth, step * (growth == tuning.ARC_GROWTH)), tuning.LONGEST_ARC)
+            growth = min((ARC_NODES - GUARD_TERMS - SPARE_TERMS) / used, ARC_GROWTH)
+            step = min(max(length * growth, step * (growth == ARC_GROWTH)), LONGEST_ARC)
             arcs.append(arc)
-            if len(arcs) > tuning.MOST_ARCS:
-                raise InputError(f"{orbit.name} needs more than {tuning.MOST_ARCS:,} arcs. Shorten the span.")
+            if len(arcs) > MOST_ARCS:
+                raise InputError(f"{orbit.name} needs more than {MOST_ARCS:,} arcs. Shorten the span.")
             t, first, jump = float(arc.t[-1]), arc.variables[:, -1], 0.0
             if length == ahead:
                 reached, jump, at_cut = cut, self.size(ellipse, first - at_cut), first
             encounter, strayed = (
-                jump > tuning.LARGEST_JUMP,
-                self.size(ellipse, first) > tuning.LARGEST_VARIABLE,
+                jump > LARGEST_JUMP,
+                self.size(ellipse, first) > LARGEST_VARIABLE,
             )
             if (encounter or strayed) and (new := self.osculating(ellipse, t, first)):
                 ellipse, first, at_cut, reached = new, np.zeros(7), np.zeros(7), math.nan
@@ -202,7 +222,7 @@ class _Marcher:
             anomaly -= 2 * np.pi * round(anomaly.mean() / (2 * np.pi))
             farthest = kepler.solve(min(np.abs(anomaly).max(), np.pi), ellipse.e)
             weights = self._weights[ellipse] = np.ones(7)
-            weights[Z] = max(perihelion_gain(ellipse.e) / tuning.MOST_PERIHELION_GAIN, 1)
+            weights[Z] = max(perihelion_gain(ellipse.e) / MOST_PERIHELION_GAIN, 1)
             weights[WC] = min(1 - ellipse.e * math.cos(farthest), 1)
             weights[WS] = min(math.sqrt((1 - ellipse.e**2) * 2 * weights[WC]), 1)
         return self._weights[ellipse]
@@ -231,14 +251,12 @@ class _Marcher:
         if abs(math.floor((begin + length) / math.pi) - math.floor(begin / math.pi)) > 1:
             return None
         n = ellipse.mean_motion_rad_d
-        nodes = arc_nodes(begin, begin + length, ellipse.e, tuning.ARC_NODES)
+        nodes = arc_nodes(begin, begin + length, ellipse.e, ARC_NODES)
         t = t0 + (nodes.mean - nodes.mean[0]) / n
         others = _turned(ellipse.axes, track_positions(self.field.tracks, t))
         start = first.copy()
         start[Z] = 0
-        allowed = max(
-            self.tolerance / min(perihelion_gain(ellipse.e), tuning.MOST_PERIHELION_GAIN), tuning.LEAST_TAIL
-        )
+        allowed = max(self.tolerance / min(perihelion_gain(ellipse.e), MOST_PERIHELION_GAIN), LEAST_TAIL)
         body = BodyOnArc(
             start, nodes.eccentric, nodes.slope / n, self.constants(ellipse), self.weights(ellipse)
         )

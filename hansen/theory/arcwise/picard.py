@@ -9,7 +9,13 @@ from hansen._compiling import compiled
 from hansen.constants import Array
 from hansen.series import chebyshev
 from hansen.theory.equations.rates import NU, WC, WS, D, Z, rates
-from hansen.theory.harmonic import tuning
+
+# A sweep is one integration of the rates along the arc. An arc that needs more sweeps than this is too long.
+MOST_SWEEPS = 30
+# The iteration has settled when a sweep changes the variables by less than this fraction of the error allowed.
+SWEEP_SHARE = 1 / 3
+# An arc's nodes resolve the motion only if this many of its last Chebyshev coefficients are negligible.
+GUARD_TERMS = 8
 
 
 @compiled()
@@ -117,15 +123,15 @@ def iterate(
     `pull(i)` gives the positions and the GM of what attracts body i. Return None if the arc is too long:
     the iteration does not converge, or leaves too few coefficients to spare.
     """
-    for sweeps in range(tuning.MOST_SWEEPS):
+    for sweeps in range(MOST_SWEEPS):
         change = max([body.sweep(*pull(i)) for i, body in enumerate(bodies)])
         if change > 1:
             return None
-        settled = change < allowed * tuning.SWEEP_SHARE
+        settled = change < allowed * SWEEP_SHARE
         # Two sweeps already show an arc that is too long for its nodes.
         if settled or sweeps == 1:
             used = max(body.terms_needed(allowed) for body in bodies)
-            if used > len(bodies[0].days) - tuning.GUARD_TERMS:
+            if used > len(bodies[0].days) - GUARD_TERMS:
                 return None
             if settled:
                 return used

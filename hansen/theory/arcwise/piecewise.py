@@ -13,12 +13,19 @@ from hansen.series.truncation import envelope
 from hansen.theory.arcwise.marching import ForceField, MarchedMotion, march
 from hansen.theory.equations.ellipses import averaged_ellipse, perihelion_gain
 from hansen.theory.equations.partial_anomalies import cut_anomalies
-from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.problem import sample_dates
 from hansen.theory.results.arc_theories import PiecewiseTheory
 
 log = logging.getLogger("hansen")
 _DATES_LISTED = 6
+
+# Each arc's Chebyshev series is cut off at this fraction of the tolerance. It is so small because an error in one
+# arc changes the mean motion on all later ones.
+PIECEWISE_TAIL = 1e-5
+# The second solution, which checks the theory, is cut off this many times sooner.
+PIECEWISE_CHECK_FACTOR = 30
+# A coefficient under this fraction of the cut-off is not stored.
+PIECEWISE_FLOOR = 1 / 100
 
 
 def build_piecewise(
@@ -26,14 +33,14 @@ def build_piecewise(
 ) -> tuple[PiecewiseTheory, MarchedMotion]:
     """Return the theory, cut at `radii` in au, and a rougher solution on other arcs to check it by."""
     orbit = fields["orbit"]
-    tail = fields["tolerance_arcsec"] / ARCSEC_PER_RAD * tuning.PIECEWISE_TAIL
+    tail = fields["tolerance_arcsec"] / ARCSEC_PER_RAD * PIECEWISE_TAIL
     log.info("Hansen's exact equations, arc by arc")
-    rough = march(orbit, field, tuning.PIECEWISE_CHECK_FACTOR * tail, orbit.ellipse)
+    rough = march(orbit, field, PIECEWISE_CHECK_FACTOR * tail, orbit.ellipse)
     ellipse = _mean_ellipse(orbit, rough) if fields["elements"] == "mean" else orbit.ellipse
     cuts = None if radii is None else cut_anomalies(ellipse, radii)
     arcs = march(orbit, field, tail, ellipse, cuts).full_arcs()
     gains = np.array([perihelion_gain(other.e) for other in arcs.ellipses])[arcs.ellipse, None, None]
-    kept = envelope(arcs.coefficients) > tail * tuning.PIECEWISE_FLOOR / gains
+    kept = envelope(arcs.coefficients) > tail * PIECEWISE_FLOOR / gains
     arcs = replace(arcs, coefficients=arcs.coefficients * kept)
     notes = [
         f"A piecewise theory, which is a numerical solution in Hansen's variables: each of {len(arcs.clock)} arcs "

@@ -13,10 +13,20 @@ from hansen.constants import Array
 from hansen.jpl.tracks import track_positions
 from hansen.orbits import Ellipse, kepler
 from hansen.series import chebyshev
-from hansen.theory.arcwise.marching import ForceField
+from hansen.theory.arcwise.marching import ARC_NODES, ForceField
 from hansen.theory.equations.ellipses import anomaly_at, positions_on
 from hansen.theory.equations.rates import NU, SECOND_ORDER_STEP, Z, linear_factors, rates, second_order
-from hansen.theory.harmonic import tuning
+
+# The span is cut into panels, each with its own Chebyshev nodes. At first a panel lasts this many revolutions of the
+# fastest body.
+PANEL_REVOLUTIONS = 2
+# A panel is halved, up to this many times, while the last Chebyshev coefficients of its rates are too large.
+MOST_PANEL_HALVINGS = 24
+# Those coefficients may move the body by this many tolerances. The integral errs by far less than they do: by under a
+# hundredth of the tolerance over the whole span.
+PANEL_TAIL_SHARE = 3
+# Coefficients under this fraction of the rates are rounding noise, which halving would not lessen.
+PANEL_NOISE = 1e-11
 
 
 class _Nodes(NamedTuple):
@@ -42,16 +52,16 @@ class _Panels:
         self.gm, self.constants = np.array(list(field.gm.values())), field.forces.packed(ellipse)
         edges = self._first_edges(field)
         # An error in a slow variable reaches n δz multiplied by the angle that the body covers.
-        tail = tolerance * tuning.PANEL_TAIL_SHARE / max(edges[-1] - edges[0], 1)
+        tail = tolerance * PANEL_TAIL_SHARE / max(edges[-1] - edges[0], 1)
         last, ends = (
-            chebyshev.from_closed_nodes(tuning.ARC_NODES)[-2:].T,
+            chebyshev.from_closed_nodes(ARC_NODES)[-2:].T,
             np.column_stack([edges[:-1], edges[1:]]),
         )
         parts, smooth = [], []
-        for left in reversed(range(tuning.MOST_PANEL_HALVINGS + 1)):
+        for left in reversed(range(MOST_PANEL_HALVINGS + 1)):
             parts.append(self._on(ends))
             slopes = parts[-1].rates[:NU] * parts[-1].days
-            noise = tuning.PANEL_NOISE * np.abs(slopes).max(axis=0).max(axis=1)
+            noise = PANEL_NOISE * np.abs(slopes).max(axis=0).max(axis=1)
             rough = (np.abs(slopes @ last).max(axis=0).max(axis=1) > tail + noise) & (left > 0)
             smooth.append(~rough)
             if not rough.any():
@@ -78,7 +88,7 @@ class _Panels:
         days = np.array([field.start, ellipse.epoch, field.end]) - ellipse.epoch
         low, middle, high = kepler.eccentric_anomaly(ellipse.anomaly_rad + n * days, ellipse.e)
         fastest = max([n, *(other.mean_motion_rad_d for other in self.others)])
-        length = tuning.PANEL_REVOLUTIONS * 2 * math.pi * n / fastest
+        length = PANEL_REVOLUTIONS * 2 * math.pi * n / fastest
         sides = [
             np.linspace(middle, stop, math.ceil(abs(stop - middle) / length) + 1) for stop in (low, high)
         ]
@@ -87,7 +97,7 @@ class _Panels:
     def _on(self, ends: Array) -> _Nodes:
         ellipse, half = self.ellipse, np.diff(ends) / 2
         e, n = ellipse.e, ellipse.mean_motion_rad_d
-        anomaly = ends[:, :1] + half * (chebyshev.closed_nodes(tuning.ARC_NODES) + 1)
+        anomaly = ends[:, :1] + half * (chebyshev.closed_nodes(ARC_NODES) + 1)
         cos, sin = np.cos(anomaly), np.sin(anomaly)
         t = (kepler.mean_anomaly(anomaly, e) - ellipse.anomaly_rad) / n
         places = self.on_ellipses(t.ravel())
@@ -109,11 +119,9 @@ class _Panels:
 
     def integral(self, rate: Array, epoch: int) -> Array:
         """Return the integral of rates a day, (rows, N), from the node `epoch`."""
-        within = (rate.reshape(-1, *self.days.shape) * self.days) @ chebyshev.closed_quadrature(
-            tuning.ARC_NODES
-        ).T
+        within = (rate.reshape(-1, *self.days.shape) * self.days) @ chebyshev.closed_quadrature(ARC_NODES).T
         before = np.cumsum(within[..., -1], axis=1) - within[..., -1]
-        panel, node = divmod(epoch, tuning.ARC_NODES)
+        panel, node = divmod(epoch, ARC_NODES)
         within += (before - (before[:, panel] + within[:, panel, node])[:, None])[..., None]
         return within.reshape(rate.shape)
 

@@ -19,11 +19,21 @@ from hansen.theory.arcwise.marching import ForceField
 from hansen.theory.arcwise.picard import BodyOnArc, iterate
 from hansen.theory.equations.ellipses import anomaly_at
 from hansen.theory.equations.rates import CentralForces, Z
-from hansen.theory.harmonic import tuning
 
 log = logging.getLogger("hansen")
 # The name under which a body with mass joins its perturbers.
 MASSIVE_BODY = "twin"
+
+# A perturber on an ellipse is tabulated in this many Chebyshev records a revolution,
+RECORDS_PER_REVOLUTION = 12
+# each with this many coefficients. At a planet's eccentricity that gives its position to 1e-13 of its distance.
+RECORD_TERMS = 16
+# The perturbers' mutual motion is solved in equal steps, each with this many Chebyshev nodes.
+MUTUAL_NODES = 40
+# The error allowed in one step, in radians.
+MUTUAL_TAIL = 3e-13
+# How many times the step may be halved before the motion is refused as having a close approach.
+MUTUAL_HALVINGS = 4
 
 
 class Member(NamedTuple):
@@ -69,8 +79,8 @@ def _on_ellipse(link: int, ellipse: Ellipse, low: float, high: float) -> Piece:
     def position(t: Array) -> Array:
         return ellipse.state_at_anomaly(anomaly_at(ellipse, ellipse.epoch, t))[0]
 
-    count = math.ceil(tuning.RECORDS_PER_REVOLUTION * (high - low) / ellipse.period_d)
-    fit = fit_records(position, low, high, count, tuning.RECORD_TERMS)
+    count = math.ceil(RECORDS_PER_REVOLUTION * (high - low) / ellipse.period_d)
+    fit = fit_records(position, low, high, count, RECORD_TERMS)
     return Piece.unbounded(link, low, fit.length, fit.coefficients)
 
 
@@ -83,7 +93,7 @@ def mutual_tracks(bodies: tuple[Member, ...], low: float, high: float) -> Tracks
         for body in bodies
     ]
     longest = min(ellipse.period_d * (1 - ellipse.e) ** 1.5 for ellipse in ellipses) / 2
-    for _ in range(tuning.MUTUAL_HALVINGS + 1):
+    for _ in range(MUTUAL_HALVINGS + 1):
         sides = [_mutual_side(bodies, ellipses, stop, longest) for stop in (low, high) if stop]
         if all(sides):
             if len(sides) == 2:
@@ -102,11 +112,11 @@ def _mutual_side(
     """Return each body's piece from the epoch to `stop`, or nothing if steps of `longest` days are too long."""
     count = math.ceil(abs(stop) / longest)
     length = stop / count
-    days, s = np.full(tuning.MUTUAL_NODES, length / 2), (chebyshev.closed_nodes(tuning.MUTUAL_NODES) + 1) / 2
+    days, s = np.full(MUTUAL_NODES, length / 2), (chebyshev.closed_nodes(MUTUAL_NODES) + 1) / 2
     gm = np.array([body.gm for body in bodies])
     constants = [body.forces.packed(ellipse) for body, ellipse in zip(bodies, ellipses, strict=True)]
     first, lag = np.zeros((len(bodies), 7)), np.zeros(len(bodies))
-    positions = np.empty((count, len(bodies), 3, tuning.MUTUAL_NODES))
+    positions = np.empty((count, len(bodies), 3, MUTUAL_NODES))
     for step, places in enumerate(positions):
         moving = []
         for i, ellipse in enumerate(ellipses):
@@ -120,7 +130,7 @@ def _mutual_side(
         lag, first[:, Z] = lag + first[:, Z], 0
     if stop < 0:
         positions = positions[::-1, ..., ::-1]
-    records = positions @ chebyshev.from_closed_nodes(tuning.MUTUAL_NODES).T
+    records = positions @ chebyshev.from_closed_nodes(MUTUAL_NODES).T
     return [Piece.unbounded(i, min(stop, 0), abs(length), records[:, i]) for i in range(len(bodies))]
 
 
@@ -141,7 +151,7 @@ def _settled_together(
     for i, body in enumerate(moving):
         body.sweep(places[:0], gm[:0])
         place(i)
-    settled = iterate(moving, pull, tuning.MUTUAL_TAIL) is not None
+    settled = iterate(moving, pull, MUTUAL_TAIL) is not None
     place(-1)
     return settled
 

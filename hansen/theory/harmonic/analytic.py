@@ -16,16 +16,30 @@ from hansen.series import chebyshev
 from hansen.series.poisson import PoissonSeries
 from hansen.theory.equations.ellipses import perihelion_gain, variables_at_epoch
 from hansen.theory.equations.rates import P, Q, Z
-from hansen.theory.harmonic import four_angles, tuning
+from hansen.theory.harmonic import four_angles, limits, tradeoffs
 from hansen.theory.harmonic.constants import with_constants
 from hansen.theory.harmonic.diagnosis import Approaches
-from hansen.theory.harmonic.divisors import Folding
+from hansen.theory.harmonic.divisors import CONVERGED_FREQUENCY, PASS_ENLARGEMENT, Folding
 from hansen.theory.harmonic.integration import HarmonicSolution, Iterate, integrate
 from hansen.theory.harmonic.passes import Passes, solved_by_passes
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.harmonic.sampling import Sampler
 
 _NOTE = "All its terms and constants come from the series: no numerical solution of the body's motion entered them."
+
+# The finished theory keeps terms with periods under this many years as harmonics, for a reader to find.
+PERIODIC_YEARS = 160
+# Its harmonics slower than this, in radians per unit of T, keep only their lowest degrees. The folded terms modulate
+# their amplitudes at nearly their own frequency, so dividing the rest would mix the two, and hide each one's size.
+STEADY_FREQUENCY = 2 * tradeoffs.ANALYTIC_FREQUENCY
+# Successive passes are compared at this many dates.
+TRACK_SAMPLES = 48
+# The next pass's change is expected to fall by the ratio of the last two, times this margin,
+FALL_MARGIN = 2
+# but to no less than this fraction of the last.
+STEEPEST_FALL = 1 / 5
+# Until the grids are the finest, the error is taken to be at least this many times the pass's threshold.
+ROUGH_THRESHOLDS = 30
 
 
 class AnchoredPasses(Passes):
@@ -34,12 +48,10 @@ class AnchoredPasses(Passes):
     def __init__(self, orbit: Orbit, problem: HarmonicProblem, tolerance: float, *, mean: bool) -> None:
         self.orbit, self.change, self.unheld = orbit, math.inf, np.zeros(7)
         self.unfolded: tuple[HarmonicProblem, Iterate] | None = None
-        self.for_passes = Folding(tuning.ANALYTIC_FREQUENCY, tuning.PASS_ENLARGEMENT)
-        readable = 2 * math.pi * problem.half_d / (tuning.PERIODIC_YEARS * YEAR_D)
-        folding = Folding(
-            min(readable, tuning.CONVERGED_FREQUENCY), tuning.PASS_ENLARGEMENT, steady=tuning.STEADY_FREQUENCY
-        )
-        allowed = tuning.ACCEPTED_TOLERANCES * tolerance
+        self.for_passes = Folding(tradeoffs.ANALYTIC_FREQUENCY, PASS_ENLARGEMENT)
+        readable = 2 * math.pi * problem.half_d / (PERIODIC_YEARS * YEAR_D)
+        folding = Folding(min(readable, CONVERGED_FREQUENCY), PASS_ENLARGEMENT, steady=STEADY_FREQUENCY)
+        allowed = limits.ACCEPTED_TOLERANCES * tolerance
         first = Sampler("first", secular_given=False, allowed=allowed)
         sampler = Sampler("exact", secular_given=False, allowed=allowed, first=first)
         super().__init__(problem, sampler, folding, tolerance, mean=mean)
@@ -65,10 +77,10 @@ class AnchoredPasses(Passes):
         self.solved = self._anchored(self.for_passes)
         last, self.track = self.track, self._track(self.solved.variables)
         change = float(np.abs(self.track - last).max())
-        fall = min(max(tuning.FALL_MARGIN * change / (self.change or 1), tuning.STEEPEST_FALL), 1)
+        fall = min(max(FALL_MARGIN * change / (self.change or 1), STEEPEST_FALL), 1)
         self.error, self.change = change * fall, change
         if threshold > self.finest:
-            self.error = max(self.error, tuning.ROUGH_THRESHOLDS * threshold)
+            self.error = max(self.error, ROUGH_THRESHOLDS * threshold)
 
     def with_secular_parts(self, variables: PoissonSeries) -> PoissonSeries:
         """Return the variables with the constants that meet the state from the present ellipse."""
@@ -110,7 +122,7 @@ class AnchoredPasses(Passes):
 
     def _track(self, variables: PoissonSeries) -> Array:
         """Return Z, p and q along the motion, from the terms in the own angle alone: those in which errors grow."""
-        times = chebyshev.closed_nodes(tuning.TRACK_SAMPLES)
+        times = chebyshev.closed_nodes(TRACK_SAMPLES)
         return self.problem.along_motion(variables.alone()[[Z, P, Q]], times, 0.0)
 
 

@@ -9,8 +9,8 @@ from hansen.constants import ARCSEC_PER_RAD, CENTURY_D, Array
 from hansen.series.terms import TermList
 from hansen.theory.equations.ellipses import perihelion_gain
 from hansen.theory.equations.variables import gamma_rate
-from hansen.theory.harmonic import tuning
-from hansen.theory.harmonic.integration import HarmonicSolution
+from hansen.theory.harmonic import tradeoffs
+from hansen.theory.harmonic.integration import TERM_FLOOR, HarmonicSolution
 from hansen.theory.results.expansion import Expansion
 from hansen.theory.results.poisson_theory import PoissonTheory
 from hansen.theory.results.probes import QUICK_PROBES
@@ -25,7 +25,7 @@ def assemble(solution: HarmonicSolution, **fields: Any) -> PoissonTheory:
         (problem.start - problem.ellipse.epoch) / CENTURY_D,
         (problem.end - problem.ellipse.epoch) / CENTURY_D,
     )
-    floor = tuning.TERM_FLOOR * tolerance / perihelion_gain(problem.ellipse.e)
+    floor = TERM_FLOOR * tolerance / perihelion_gain(problem.ellipse.e)
     expansion = Expansion(
         ellipse=problem.ellipse,
         span=fields["span"],
@@ -34,7 +34,7 @@ def assemble(solution: HarmonicSolution, **fields: Any) -> PoissonTheory:
         eccentric=problem.eccentric,
         mean=fields["elements"] == "mean",
     )
-    expansion = expansion.truncated(tuning.DROPPED_SHARE * tolerance, QUICK_PROBES)[0].without_six_terms()
+    expansion = expansion.truncated(tradeoffs.DROPPED_SHARE * tolerance, QUICK_PROBES)[0].without_six_terms()
     terms = expansion.terms
     # A planet that does not attract keeps its column only if its angle enters through another's motion.
     columns = [

@@ -17,17 +17,22 @@ from hansen.series.poisson import PoissonSeries
 from hansen.theory.equations.ellipses import averaged_ellipse, perihelion_gain
 from hansen.theory.equations.rates import P, Q, Z
 from hansen.theory.equations.variables import variables_from_state
-from hansen.theory.harmonic import tuning
+from hansen.theory.harmonic import limits
 from hansen.theory.harmonic.diagnosis import Approaches
-from hansen.theory.harmonic.divisors import Folding
-from hansen.theory.harmonic.integration import HarmonicSolution, integrate
+from hansen.theory.harmonic.divisors import CONVERGED_FREQUENCY, PASS_ENLARGEMENT, Folding
+from hansen.theory.harmonic.integration import PRODUCT_SHARE, HarmonicSolution, integrate
 from hansen.theory.harmonic.passes import Passes, solved_by_passes
-from hansen.theory.harmonic.problem import HarmonicProblem, sample_dates
+from hansen.theory.harmonic.problem import MOTION_SAMPLES, HarmonicProblem, sample_dates
 from hansen.theory.harmonic.sampling import Sampler
 
 _NOTE = (
     "Semi-numerical: its secular polynomials are fitted to a numerical solution of Hansen's exact equations."
 )
+
+# The most Chebyshev coefficients of a secular polynomial.
+SECULAR_TERMS = 24
+# A polynomial loses the high degrees that together stay under this fraction of the threshold.
+SECULAR_TAIL_SHARE = 1 / 2
 
 
 class GuidedPasses(Passes):
@@ -47,7 +52,7 @@ class GuidedPasses(Passes):
         self.real = self._real_variables(problem)
         first = Sampler("first", secular_given=True, allowed=allowed)
         sampler = Sampler("exact", secular_given=True, allowed=allowed, first=first, pairs=pairs)
-        folding = Folding(tuning.CONVERGED_FREQUENCY, tuning.PASS_ENLARGEMENT)
+        folding = Folding(CONVERGED_FREQUENCY, PASS_ENLARGEMENT)
         super().__init__(problem, sampler, folding, tolerance, mean=mean)
 
     def integrate(self, threshold: float) -> None:
@@ -68,14 +73,14 @@ class GuidedPasses(Passes):
 
     def _fitted(self, variables: PoissonSeries, rows: list[int]) -> PoissonSeries:
         """Give some variables the secular part that the real motion has, and note what is left of the difference."""
-        problem, count = self.problem, tuning.MOTION_SAMPLES
-        floor = self.threshold * tuning.PRODUCT_SHARE
+        problem, count = self.problem, MOTION_SAMPLES
+        floor = self.threshold * PRODUCT_SHARE
         rest = self.real[rows] - problem.along_motion(variables[rows], chebyshev.nodes(count), floor)
-        secular = np.zeros((7, tuning.SECULAR_TERMS))
-        secular[rows] = rest @ chebyshev.from_nodes(count, tuning.SECULAR_TERMS).T
+        secular = np.zeros((7, SECULAR_TERMS))
+        secular[rows] = rest @ chebyshev.from_nodes(count, SECULAR_TERMS).T
         tails = np.cumsum(np.abs(secular[:, ::-1]), axis=1)[:, ::-1]
-        secular[:, 2:] *= tails[:, 2:] > tuning.SECULAR_TAIL_SHARE * self.threshold
-        rest -= secular[rows] @ chebyshev.at_nodes(count, tuning.SECULAR_TERMS).T
+        secular[:, 2:] *= tails[:, 2:] > SECULAR_TAIL_SHARE * self.threshold
+        rest -= secular[rows] @ chebyshev.at_nodes(count, SECULAR_TERMS).T
         if rows == [Z]:
             self.error = max(float(np.abs(rest).max()), self.tilt)
         else:
@@ -101,7 +106,7 @@ def solve_converged(
         posed = problem.on(ellipse) if mean else replace(problem, drift=drift)
         aim = tolerance / perihelion_gain(ellipse.e)
         return GuidedPasses(
-            posed, states, aim, mean=mean, allowed=tuning.ACCEPTED_TOLERANCES * aim, pairs=True
+            posed, states, aim, mean=mean, allowed=limits.ACCEPTED_TOLERANCES * aim, pairs=True
         )
 
     return solved_by_passes(start, orbit, problem, approaches, _NOTE)

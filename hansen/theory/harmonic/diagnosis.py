@@ -9,13 +9,25 @@ from hansen.jpl.bodies import title
 from hansen.orbits.times import describe_date
 from hansen.series.poisson import Key, PoissonSeries
 from hansen.theory.equations.ellipses import least_distance
-from hansen.theory.harmonic import tuning
-from hansen.theory.harmonic.divisors import slow_terms
+from hansen.theory.harmonic.divisors import MOST_RESONANT_MULTIPLE, slow_terms
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.results.slow_terms import argument_text
 
 ADVICE = "The piecewise theory (variable='partial', order='converged') serves any ellipse."
 Approaches = Mapping[str, tuple[float, float]]
+
+# A slow term is named as a cause only if it moves its own argument by this many radians within the span.
+BLAMED_RAD = 0.05
+# An approach within this many Hill radii of a planet changes an orbit by more than one ellipse can follow.
+CLOSE_HILL_RADII = 4
+# Above this eccentricity, the slowly falling harmonics of the ellipse itself are named as a cause of large grids.
+HIGH_ECCENTRICITY = 0.6
+# A ratio of mean motions counts as simple if its numerator is at most this,
+MOST_NUMERATOR = 7
+# and its denominator at most this.
+MOST_DENOMINATOR = 3
+# An orbit is at a simple ratio if it is within this many times √(perturber's mass / Sun's) of it: 2.5% for Jupiter.
+COMMENSURABLE_WIDTH = 0.8
 
 
 def crosses(problem: HarmonicProblem, name: str) -> bool:
@@ -28,9 +40,9 @@ def _commensurability(problem: HarmonicProblem, name: str) -> str | None:
     """Return the simple ratio that the mean motions of the body and a perturber nearly have, if any."""
     ratio = problem.ellipse.mean_motion_rad_d / problem.paths[name].ellipse.mean_motion_rad_d
     # A resonance's width goes as the square root of the perturber's mass.
-    width = tuning.COMMENSURABLE_WIDTH * math.sqrt(problem.gm[name] / GM_SUN_AU3_D2)
-    simple = Fraction(ratio).limit_denominator(tuning.MOST_DENOMINATOR)
-    if 0 < simple.numerator <= tuning.MOST_NUMERATOR and abs(simple / ratio - 1) < width:
+    width = COMMENSURABLE_WIDTH * math.sqrt(problem.gm[name] / GM_SUN_AU3_D2)
+    simple = Fraction(ratio).limit_denominator(MOST_DENOMINATOR)
+    if 0 < simple.numerator <= MOST_NUMERATOR and abs(simple / ratio - 1) < width:
         return f"the {simple.numerator}:{simple.denominator} commensurability with {title(name)}"
     return None
 
@@ -51,7 +63,7 @@ def why_grid_overflows(problem: HarmonicProblem, key: Key) -> str:
         )
         if ratio := _commensurability(problem, name):
             causes.append(f"it lies at {ratio}")
-    if ellipse.e > tuning.HIGH_ECCENTRICITY or not gaps:
+    if ellipse.e > HIGH_ECCENTRICITY or not gaps:
         causes.append(f"harmonics fall off slowly at e = {ellipse.e:.4g}")
     return (
         f"The series does not converge on the largest grids allowed: {'; '.join(causes)}. "
@@ -66,7 +78,7 @@ def why_it_fails(
     causes = []
     for name, (distance, jd) in approaches.items():
         hill = problem.paths[name].ellipse.a * (problem.gm[name] / GM_SUN_AU3_D2 / 3) ** (1 / 3)
-        if distance < tuning.CLOSE_HILL_RADII * hill:
+        if distance < CLOSE_HILL_RADII * hill:
             causes.append(
                 f"a close approach to {title(name)}, {distance:.3g} au "
                 f"({distance / hill:.1f} Hill radii) on {describe_date(jd)}"
@@ -76,7 +88,7 @@ def why_it_fails(
             problem,
             spectrum,
             problem.angles[problem.own].rate / 2,
-            tuning.BLAMED_RAD / tuning.MOST_RESONANT_MULTIPLE,
+            BLAMED_RAD / MOST_RESONANT_MULTIPLE,
         )
         if spectrum
         else []
@@ -85,7 +97,7 @@ def why_it_fails(
     terms = [
         term
         for term in terms
-        if len(term.multipliers) == 2 and term.effect_rad * term.multipliers[problem.own] > tuning.BLAMED_RAD
+        if len(term.multipliers) == 2 and term.effect_rad * term.multipliers[problem.own] > BLAMED_RAD
     ]
     if terms:
         term = max(terms, key=lambda term: term.effect_rad)

@@ -8,9 +8,30 @@ from hansen.constants import YEAR_D, Array
 from hansen.series.codes import MOST_DEGREE, Integers
 from hansen.series.poisson import PoissonSeries
 from hansen.theory.equations.rates import WC, D
-from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.results.slow_terms import SlowTerm
+
+# A term is resonant if its amplitude in n δz, times its multiple of l, exceeds this many radians. It then moves its
+# own argument so far that the next order would undo it.
+RESONANT_RAD = 0.15
+# The search for resonant terms is complete up to this multiple of l.
+MOST_RESONANT_MULTIPLE = 200
+# A folded term is released only when it is this factor clear of the limits, so that it does not flip at each trial.
+RELEASE_MARGIN = 1.3
+# A polynomial of modest degree can stand for a harmonic only up to this frequency, in radians per unit of T.
+FOLDABLE_FREQUENCY = 8.0
+# Orders 1 to 3 divide as the chapter does down to this frequency, in radians per unit of T.
+CLASSICAL_FREQUENCY = 0.2
+# For a half-span of fewer years than this, that frequency is lowered in proportion, so that its period stays the same.
+CLASSICAL_HALF_SPAN_YEARS = 50
+# Orders 1 to 3 let division enlarge a high degree of an amplitude by this factor, as it is not fed back again.
+CLASSICAL_ENLARGEMENT = 12.0
+# A series of all orders lets it enlarge none. Such degrees cancel along the real motion, and would grow at each pass.
+PASS_ENLARGEMENT = 1.0
+# The converged series folds frequencies under this, in radians per unit of T. Over the span they look secular.
+CONVERGED_FREQUENCY = 1.5
+# A harmonic slower than a Folding's `steady` has only this many of its lowest degrees divided.
+STEADY_TERMS = 3
 
 
 def slow_terms(
@@ -52,8 +73,8 @@ class Folding:
     @classmethod
     def classical(cls, problem: HarmonicProblem) -> "Folding":
         """Divide as the chapter does, up to periods of 30 half-spans, or of 1,600 years if that is longer."""
-        shortness = min(1.0, problem.half_d / (tuning.CLASSICAL_HALF_SPAN_YEARS * YEAR_D))
-        return cls(tuning.CLASSICAL_FREQUENCY * shortness, tuning.CLASSICAL_ENLARGEMENT)
+        shortness = min(1.0, problem.half_d / (CLASSICAL_HALF_SPAN_YEARS * YEAR_D))
+        return cls(CLASSICAL_FREQUENCY * shortness, CLASSICAL_ENLARGEMENT)
 
     @property
     def changes(self) -> int:
@@ -68,7 +89,7 @@ class Folding:
 
     def review(self, problem: HarmonicProblem, spectrum: PoissonSeries) -> None:
         """Release, but only once each, the harmonics that a better ellipse has taken well out of resonance."""
-        held = self._held(problem, spectrum, tuning.RELEASE_MARGIN)
+        held = self._held(problem, spectrum, RELEASE_MARGIN)
         free = [term for term in self.resonant if term not in held and term not in self.released]
         self.resonant = [term for term in self.resonant if term not in free]
         self.released += free
@@ -79,17 +100,17 @@ class Folding:
             for term in slow_terms(
                 problem,
                 spectrum,
-                tuning.FOLDABLE_FREQUENCY,
-                tuning.RESONANT_RAD / tuning.MOST_RESONANT_MULTIPLE,
+                FOLDABLE_FREQUENCY,
+                RESONANT_RAD / MOST_RESONANT_MULTIPLE,
             )
-            if term.amplitude_rad * term.multipliers[problem.own] * margin > tuning.RESONANT_RAD
+            if term.amplitude_rad * term.multipliers[problem.own] * margin > RESONANT_RAD
             or 2 * math.pi * problem.half_d / term.period_d < self.slowest * margin
         ]
 
     def most_terms(self, problem: HarmonicProblem, frequency: Array) -> Integers:
         """Return how many degrees of each harmonic may be divided by its frequency: none if it is to be folded."""
         speed = np.abs(frequency)
-        terms = np.where(speed < self.steady, tuning.STEADY_TERMS, MOST_DEGREE + 1) * (speed >= self.slowest)
+        terms = np.where(speed < self.steady, STEADY_TERMS, MOST_DEGREE + 1) * (speed >= self.slowest)
         if self.resonant:
             rates = np.sort(
                 [
@@ -104,7 +125,7 @@ class Folding:
         """Return the folded harmonics that move the body by more than `least` radians."""
         return [
             term
-            for term in slow_terms(problem, spectrum, tuning.FOLDABLE_FREQUENCY, least)
+            for term in slow_terms(problem, spectrum, FOLDABLE_FREQUENCY, least)
             if term.effect_rad > least
             and (
                 2 * math.pi * problem.half_d / term.period_d < self.slowest

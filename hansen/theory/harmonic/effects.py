@@ -7,8 +7,11 @@ import numpy as np
 from hansen._compiling import compiled
 from hansen.constants import Array
 from hansen.theory.equations.rates import NU, WC, D
-from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.problem import HarmonicProblem
+
+# Where the secular part is given, it absorbs most of a slow harmonic. A harmonic slower than this, in radians per
+# unit of T, is then weighted as if it had this frequency.
+ABSORBED_FREQUENCY = 5.0
 
 
 class Gains(NamedTuple):
@@ -29,7 +32,7 @@ class Gains(NamedTuple):
         """Return a problem's gains. With `secular_given` a neglected harmonic causes no drift."""
         own = problem.angles[problem.own].rate, problem.ellipse.e
         if secular_given:
-            return cls(1.0, tuning.ABSORBED_FREQUENCY, 0.0, *own)
+            return cls(1.0, ABSORBED_FREQUENCY, 0.0, *own)
         # A harmonic's value at the epoch enters the constants, and so the mean motion.
         reach = 1 + abs(problem.epoch_time)
         return cls(2.0, 2 / reach, reach / 2, *own)

@@ -13,12 +13,19 @@ from hansen.series.codes import HARMONIC_SHIFT, runs
 from hansen.series.grid import Grid
 from hansen.series.poisson import Complex, PoissonSeries
 from hansen.theory.equations.rates import GAMMA, NU, Z
-from hansen.theory.harmonic import tuning
+from hansen.theory.harmonic import tradeoffs
 from hansen.theory.harmonic.grid_rates import rate_spectrum
 from hansen.theory.harmonic.problem import HarmonicProblem
 
 # The step of a difference that gives the rates' derivatives to about a millionth.
 _STEP = 1e-7
+
+# Only this many of the largest harmonics of each planet's rates are multiplied, which bounds the cost,
+RATE_HARMONICS = 300
+# and only this many of the shifts that the other planets cause.
+SHIFT_HARMONICS = 1000
+# A product slower than this, in radians per unit of T, is not known well enough to be divided, and is faded out.
+FADING_FREQUENCY = 2.0
 
 
 def at_epoch(problem: HarmonicProblem, grids: dict[str, Grid], variables: PoissonSeries) -> Array:
@@ -32,14 +39,14 @@ def at_epoch(problem: HarmonicProblem, grids: dict[str, Grid], variables: Poisso
     for name, grid in grids.items():
         place = variables.names.index(name)
         apart = np.flatnonzero((first != place) & (second != place))
-        apart = apart[_largest(shifts[apart], tuning.SHIFT_HARMONICS)]
+        apart = apart[_largest(shifts[apart], SHIFT_HARMONICS)]
         if not len(apart):
             continue
         frequency, slopes = _slopes_at_epoch(problem, grid)
         for sign, shift in ((1, shifts[apart]), (-1, shifts[apart].conj())):
             divisor = frequency[:, None] + sign * speeds[apart]
             # A slow term is not known well enough to be divided, so it fades out.
-            gain = divisor / (divisor**2 + tuning.FADING_FREQUENCY**2)
+            gain = divisor / (divisor**2 + FADING_FREQUENCY**2)
             total += np.einsum("vra,av->r", slopes, gain @ shift[:, :GAMMA]).imag / 2
     total[Z] = 0
     return total
@@ -74,8 +81,8 @@ def _slopes_at_epoch(problem: HarmonicProblem, grid: Grid) -> tuple[Array, Compl
     # A real FFT implies each harmonic's conjugate, but where the own angle is absent it holds both.
     slopes *= np.where(own, 2, 1) * (other != 0) * np.exp(1j * (phase + frequency * problem.epoch_time))
     chosen = _largest(
-        slopes.reshape(-1, len(own)).T / np.hypot(frequency, tuning.ANALYTIC_FREQUENCY)[:, None],
-        tuning.RATE_HARMONICS,
+        slopes.reshape(-1, len(own)).T / np.hypot(frequency, tradeoffs.ANALYTIC_FREQUENCY)[:, None],
+        RATE_HARMONICS,
     )
     return frequency[chosen], slopes[..., chosen]
 

@@ -11,13 +11,20 @@ from hansen.errors import UnboundOrbitError
 from hansen.series.integration import integral
 from hansen.series.poisson import PoissonSeries
 from hansen.theory.equations.rates import GAMMA, NU, Z
-from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.divisors import Folding
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.results.slow_terms import SlowTerm
 
 # What an iteration raises when it has run away.
 BREAKDOWNS = (UnboundOrbitError, FloatingPointError, np.linalg.LinAlgError)
+
+# A slow variable's polynomial is kept down to this fraction of the threshold, divided by the angle that the body
+# covers in a unit of T. An error in it reaches n δz multiplied by that angle.
+SLOW_POLYNOMIAL_SHARE = 1 / 100
+# Terms under this fraction of the threshold are left out when series are multiplied or summed.
+PRODUCT_SHARE = 1 / 30
+# Terms of the finished series under this fraction of the tolerance are dropped without measuring the cost.
+TERM_FLOOR = 1e-3
 
 
 class Iterate(NamedTuple):
@@ -65,13 +72,11 @@ def integrate(
     folding.watch(problem, spectrum)
     most_terms = partial(folding.most_terms, problem)
     fine = (
-        None
-        if set_secular
-        else threshold * tuning.SLOW_POLYNOMIAL_SHARE / max(problem.angles[problem.own].rate, 1)
+        None if set_secular else threshold * SLOW_POLYNOMIAL_SHARE / max(problem.angles[problem.own].rate, 1)
     )
     variables = integral(spectrum[:NU], problem.angles, most_terms, fine, folding.enlargement)
     if set_secular:
         variables = set_secular(variables, [row for row in range(NU) if row != Z])
-    z_rate = variables.combined(problem.linear[:1], threshold * tuning.PRODUCT_SHARE)
+    z_rate = variables.combined(problem.linear[:1], threshold * PRODUCT_SHARE)
     variables = variables.added_to(Z, integral(z_rate, problem.angles, most_terms, fine, folding.enlargement))
     return Iterate(set_secular(variables, [Z]) if set_secular else variables, spectrum[NU:])

@@ -4,7 +4,13 @@ import numpy as np
 
 from hansen.constants import Array
 from hansen.orbits import Ellipse
-from hansen.theory.harmonic import tuning
+
+# How many of the latest differences between trials are used.
+MIXED_SECANTS = 3
+# A combination of them that is weaker than this fraction of the strongest is noise from the grids, and is ignored.
+MIXING_CUTOFF = 1e-4
+# A correction of more than this many times the plain step is not trusted, since a change of grid can cause one.
+LONGEST_MIXED_STEP = 2
 
 
 class Mixer:
@@ -22,13 +28,13 @@ class Mixer:
         """Return the ellipse to try next."""
         trial = np.array([_vector(tried), _vector(found)])
         if self.last is not None and (length := np.linalg.norm(trial[0] - self.last[0])):
-            self.secants = [*self.secants, (trial - self.last) / length][-tuning.MIXED_SECANTS :]
+            self.secants = [*self.secants, (trial - self.last) / length][-MIXED_SECANTS:]
         self.last, miss = trial, trial[1] - trial[0]
         if not self.secants:
             return found
         before, after = np.array(self.secants).transpose(1, 0, 2)
-        step = np.linalg.lstsq((after - before).T, miss, rcond=tuning.MIXING_CUTOFF)[0] @ after
-        if not np.linalg.norm(step) < tuning.LONGEST_MIXED_STEP * np.linalg.norm(miss):
+        step = np.linalg.lstsq((after - before).T, miss, rcond=MIXING_CUTOFF)[0] @ after
+        if not np.linalg.norm(step) < LONGEST_MIXED_STEP * np.linalg.norm(miss):
             return found
         position, velocity = (trial[1] - step).reshape(2, 3)
         velocity *= np.sqrt(found.mu_au3_d2) / np.linalg.norm(position) ** 1.5

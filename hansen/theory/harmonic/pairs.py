@@ -15,9 +15,11 @@ from hansen._compiling import compiled
 from hansen.constants import Array
 from hansen.series.codes import HARMONIC_SHIFT, Fields, Integers, runs
 from hansen.series.poisson import Key, PoissonSeries
-from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.effects import Gains
 from hansen.theory.harmonic.problem import HarmonicProblem
+
+# Only this many of the largest harmonics of each factor are multiplied, which bounds the cost of a forecast.
+FORESEEN_HARMONICS = 4000
 
 
 class _Harmonics(NamedTuple):
@@ -42,7 +44,7 @@ def _largest_first(
     sizes = scale * np.maximum.reduceat(np.abs(group.values).max(axis=1), starts)
     if steepened:
         sizes *= 1 + np.hypot(*k.T)
-    order = np.argsort(-sizes)[: tuning.FORESEEN_HARMONICS]
+    order = np.argsort(-sizes)[:FORESEEN_HARMONICS]
     return _SORTED.setdefault(group, _Harmonics((other, group.own), k[order], sizes[order]))
 
 

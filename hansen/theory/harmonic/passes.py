@@ -15,15 +15,39 @@ from hansen.series.poisson import Angle, PoissonSeries
 from hansen.theory.equations.ellipses import ellipse_of, perihelion_gain, perihelion_turn, variables_at_epoch
 from hansen.theory.equations.rates import Z
 from hansen.theory.equations.variables import coordinates
-from hansen.theory.harmonic import tuning
+from hansen.theory.harmonic import limits, tradeoffs
 from hansen.theory.harmonic.constants import mean_constants, turned, with_constants
 from hansen.theory.harmonic.diagnosis import Approaches, why_it_fails
 from hansen.theory.harmonic.divisors import Folding
-from hansen.theory.harmonic.integration import BREAKDOWNS, HarmonicSolution, Iterate
+from hansen.theory.harmonic.integration import BREAKDOWNS, TERM_FLOOR, HarmonicSolution, Iterate
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.harmonic.sampling import Sampler
 
 log = logging.getLogger("hansen")
+
+# The first pass lacks the second order, so its threshold is this many times the finest.
+FIRST_PASS_FACTOR = 30
+# A later pass's threshold is this fraction of the last error,
+ERROR_SHARE = 1 / 300
+# and at most this fraction of the last threshold.
+THRESHOLD_FALL = 1 / 2
+# A pass makes progress if it brings the error under this fraction of the least so far.
+PASS_PROGRESS = 0.7
+# A pass with no progress is idle, unless the grids in two planets grew by this factor: they may yet reach a far term.
+SEARCHING_GROWTH = 2
+# The most passes.
+MOST_PASSES = 30
+# At the finest threshold, the passes end after this many idle ones in a row,
+MOST_IDLE_FINE_PASSES = 2
+# or after one, if the error is within this many tolerances.
+NEARLY_CONVERGED = 4
+# The passes diverge once the error is this many times the least so far.
+DIVERGENCE_FACTOR = 10
+# The last step to the mean ellipse is taken as linear. A step of over this many tolerances is too long for that, so
+# the ellipse is moved and another pass is made.
+LINEAR_MOVE_TOLERANCES = 20
+# The pass after a move may err by this fraction of the move, and not be thought to diverge.
+MOVE_ERROR_SHARE = 1 / 20
 
 
 class Passes(ABC):
@@ -42,9 +66,9 @@ class Passes(ABC):
         assert sampler.first is not None
         self.problem, self.sampler, self.folding = problem, sampler, folding
         self.tolerance, self.mean, self.error = tolerance, mean, math.inf
-        self.finest = tolerance * tuning.PASS_SHARE
+        self.finest = tolerance * tradeoffs.PASS_SHARE
         self.first_spectrum = self.spectrum = sampler.first.spectrum(problem, None, self.finest)
-        self.begin(tuning.FIRST_PASS_FACTOR * self.finest)
+        self.begin(FIRST_PASS_FACTOR * self.finest)
 
     def begin(self, threshold: float) -> None:
         """Set `solved` and `error` from the first order's `spectrum`."""
@@ -92,8 +116,8 @@ class Passes(ABC):
             solved = solved._replace(variables=with_constants(problem, solved.variables, constants))
             final = final.on(ellipse_of(problem.ellipse, -constants))
         lag = Angle(*np.subtract(problem.angles[problem.own], final.angles[problem.own]))
-        series = solved.coordinates(problem, self.tolerance * tuning.TERM_FLOOR).rephased(
-            problem.own, lag, self.tolerance * tuning.TERM_FLOOR
+        series = solved.coordinates(problem, self.tolerance * TERM_FLOOR).rephased(
+            problem.own, lag, self.tolerance * TERM_FLOOR
         )
         anomaly = np.array([final.ellipse.anomaly_rad])
         at_epoch = coordinates(final.ellipse, anomaly, variables_at_epoch(orbit, final.ellipse)[:, None])
@@ -111,7 +135,7 @@ def solved_by_passes(
         passes = start()
         problem, spectrum = passes.problem, passes.first_spectrum
         converge([passes])
-        if passes.error < tuning.ACCEPTED_TOLERANCES * passes.tolerance:
+        if passes.error < limits.ACCEPTED_TOLERANCES * passes.tolerance:
             return passes.solution(orbit, note)
         size = passes.error * perihelion_gain(problem.ellipse.e) * ARCSEC_PER_RAD
         symptom = f"The passes diverge or stall, with an error of {size:.3g}″"
@@ -123,7 +147,7 @@ def solved_by_passes(
 def converge(bodies: Sequence[Passes]) -> None:
     """Make passes for some bodies in turn, until each is within its tolerance or gets no nearer."""
     schedules = [_Schedule(passes) for passes in bodies]
-    for count in range(2, tuning.MOST_PASSES + 1):
+    for count in range(2, MOST_PASSES + 1):
         if not (schedules := [schedule for schedule in schedules if not schedule.finished()]):
             return
         worst = max(schedule.passes.error for schedule in schedules)
@@ -145,14 +169,12 @@ class _Schedule:
         if not self.steps:
             return False
         if not self.moved():
-            nearly = passes.error < tuning.NEARLY_CONVERGED * tolerance
-            spent = self.threshold == passes.finest and self.idle >= (
-                1 if nearly else tuning.MOST_IDLE_FINE_PASSES
-            )
+            nearly = passes.error < NEARLY_CONVERGED * tolerance
+            spent = self.threshold == passes.finest and self.idle >= (1 if nearly else MOST_IDLE_FINE_PASSES)
             if passes.error < tolerance or spent:
                 return True
-        out_of_budget = passes.sampler.points + tuning.MAX_PASS_POINTS > tuning.MAX_BUILD_POINTS
-        diverging = not passes.error < tuning.DIVERGENCE_FACTOR * self.best + tolerance  # true for NaN
+        out_of_budget = passes.sampler.points + limits.MAX_PASS_POINTS > limits.MAX_BUILD_POINTS
+        diverging = not passes.error < DIVERGENCE_FACTOR * self.best + tolerance  # true for NaN
         return out_of_budget or diverging
 
     def moved(self) -> bool:
@@ -161,23 +183,23 @@ class _Schedule:
         if not passes.mean:
             return False
         constants = mean_constants(passes.problem, *passes.whole())
-        linear = max(tuning.LINEAR_MOVE_TOLERANCES * passes.tolerance, passes.error)
+        linear = max(LINEAR_MOVE_TOLERANCES * passes.tolerance, passes.error)
         if not np.abs(np.delete(constants, Z)).max() > linear:
             return False
         passes.move(constants)
-        self.best, self.idle = max(self.best, float(np.abs(constants).max()) * tuning.MOVE_ERROR_SHARE), 0
+        self.best, self.idle = max(self.best, float(np.abs(constants).max()) * MOVE_ERROR_SHARE), 0
         return True
 
     def step(self) -> None:
         """Make one pass."""
         passes = self.passes
-        wanted = min(self.threshold * tuning.THRESHOLD_FALL, passes.error * tuning.ERROR_SHARE)
+        wanted = min(self.threshold * THRESHOLD_FALL, passes.error * ERROR_SHARE)
         self.threshold = max(passes.finest, wanted)
         before = passes.sampler.pair_points
         passes.step(self.threshold)
         # A pair's grid can take several passes to reach a far term, and until then the error does not fall.
-        searching = passes.sampler.pair_points > tuning.SEARCHING_GROWTH * before
-        if not passes.error > tuning.PASS_PROGRESS * self.best:
+        searching = passes.sampler.pair_points > SEARCHING_GROWTH * before
+        if not passes.error > PASS_PROGRESS * self.best:
             self.idle = 0
         elif not searching:
             self.idle += 1

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hansen.constants import GM_SUN_AU3_D2, Array
+from hansen.constants import ARCSEC_PER_RAD, GM_SUN_AU3_D2, Array
 from hansen.jpl.bodies import BODIES
 from hansen.jpl.ephemeris import Ephemeris
 from hansen.model import Model
@@ -22,7 +22,6 @@ from hansen.series.grid import transformed
 from hansen.series.poisson import PoissonSeries
 from hansen.theory.equations.ellipses import averaged_ellipse
 from hansen.theory.equations.rates import CentralForces, rates
-from hansen.theory.harmonic import tuning
 from hansen.theory.harmonic.cache import Arrays, cached_arrays
 from hansen.theory.harmonic.converged import GuidedPasses
 from hansen.theory.harmonic.passes import converge
@@ -32,6 +31,12 @@ log = logging.getLogger("hansen")
 
 # Raise this whenever a change to the engine should renew the cache.
 REVISION = 8
+
+# The tolerance of these theories, in radians. An error of 0.01″ in a perturber's position changes even a term of
+# 1000″ by less than 0.001″.
+PLANET_TOLERANCE = 0.008 / ARCSEC_PER_RAD
+# A body with less GM than this, in au³/day², such as Pluto or an asteroid, is left out of the others' periodic terms.
+LIGHT_GM = 1e-11
 
 
 class _Body(NamedTuple):
@@ -76,11 +81,7 @@ class PlanetarySystem:
         log.info("The perturbers' own theories (made once for a span)")
         solving = []
         for name, body in self.bodies.items():
-            gm = {
-                other: its.gm
-                for other, its in self.bodies.items()
-                if other != name and its.gm > tuning.LIGHT_GM
-            }
+            gm = {other: its.gm for other, its in self.bodies.items() if other != name and its.gm > LIGHT_GM}
             problem = HarmonicProblem(
                 body.ellipse, self.start, self.end, body.forces, gm, dict(paths), own=name
             )
@@ -98,7 +99,7 @@ class _PlanetPasses(GuidedPasses):
 
     def __init__(self, problem: HarmonicProblem, states: Array, paths: dict[str, PerturberPath]) -> None:
         self.paths = paths
-        super().__init__(problem, states, tuning.PLANET_TOLERANCE, mean=False, allowed=math.inf, pairs=False)
+        super().__init__(problem, states, PLANET_TOLERANCE, mean=False, allowed=math.inf, pairs=False)
 
     def step(self, threshold: float) -> None:
         self.problem = replace(self.problem, paths=dict(self.paths))

@@ -15,9 +15,11 @@ from hansen.series import chebyshev
 from hansen.series.poisson import Angle, Complex, PoissonSeries
 from hansen.series.terms import TermList
 from hansen.theory.equations.rates import CentralForces, linear_factors
-from hansen.theory.harmonic import tuning
 
 SELF = "self"
+
+# The number of dates at which a numerical solution is read, to fit secular polynomials or a mean ellipse to it.
+MOTION_SAMPLES = 512
 
 
 class PerturberPath(NamedTuple):
@@ -165,4 +167,4 @@ class HarmonicProblem:
 
 def sample_dates(start: float, end: float) -> Array:
     """Return the Julian dates at which a numerical solution is wanted, to take secular polynomials from."""
-    return start + (end - start) * (chebyshev.nodes(tuning.MOTION_SAMPLES) + 1) / 2
+    return start + (end - start) * (chebyshev.nodes(MOTION_SAMPLES) + 1) / 2

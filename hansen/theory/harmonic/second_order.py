@@ -15,13 +15,25 @@ from hansen.series import products
 from hansen.series.codes import CONSTANT, group_code, multiple_steps
 from hansen.series.poisson import Key, PoissonSeries
 from hansen.series.products import Product, Vectors
-from hansen.theory.harmonic import tuning
+from hansen.theory.harmonic import limits, tradeoffs
 from hansen.theory.harmonic.diagnosis import why_grid_overflows
 from hansen.theory.harmonic.effects import Gains
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.harmonic.sampling import Sampler
 from hansen.theory.harmonic.slopes import BY_BODY, QUADRATIC, Slopes
-from hansen.theory.harmonic.staleness import Snapshot
+from hansen.theory.harmonic.staleness import STALE_SHARE, Snapshot
+
+# One product costs about as much time as this many points of a grid, and counts as those against the limit on work.
+POINTS_A_PRODUCT = 3
+# The search for the smallest product to take starts at this fraction of what may be left out.
+FIRST_PRODUCT_SHARE = 1 / 32
+# The search ends once it has found more products than this.
+MAX_PRODUCTS = 5_000_000
+# A term, which is a sum of products, is kept if its effect is over this many times that of the smallest product.
+KEPT_PRODUCTS = 2
+# Products change in proportion to the shifts, and are taken to change wholly when these, or the ellipse, move by
+# the size of all the shifts or by this many radians, whichever is less.
+LARGEST_SHIFT = 0.03
 
 
 class _Terms(NamedTuple):
@@ -53,11 +65,11 @@ class SecondRates:
     @property
     def work(self) -> int:
         """All the work so far, in points of a grid."""
-        return self.sampler.points + self.slopes.points.total() + tuning.POINTS_A_PRODUCT * self.products
+        return self.sampler.points + self.slopes.points.total() + POINTS_A_PRODUCT * self.products
 
     def require_room(self, problem: HarmonicProblem, factor: float) -> None:
         """Raise ConvergenceError if so many times the work so far would pass the limit."""
-        if factor * self.work > tuning.MAX_BUILD_POINTS:
+        if factor * self.work > limits.MAX_BUILD_POINTS:
             costliest = max(problem.gm, key=lambda name: self.first.samples[name,].grid.points, default=None)
             raise ConvergenceError(why_grid_overflows(problem, () if costliest is None else (costliest,)))
 
@@ -71,10 +83,10 @@ class SecondRates:
         stale = sorted(self._stale(now, threshold), key=lambda name: -self.first.samples[name,].grid.points)
         found = thread_map(lambda name: self._factors(problem, variables, shifts, name, threshold), stale)
         factors = dict(zip(stale, found, strict=True))
-        least, counts = self._least_effect(problem, factors, threshold * tuning.PRODUCTS_SHARE)
+        least, counts = self._least_effect(problem, factors, threshold * tradeoffs.PRODUCTS_SHARE)
 
         self.products += sum(counts.values())
-        if counts and self.work > tuning.MAX_BUILD_POINTS:
+        if counts and self.work > limits.MAX_BUILD_POINTS:
             raise ConvergenceError(why_grid_overflows(problem, (max(counts, key=counts.__getitem__),)))
 
         def multiply(name: str) -> None:
@@ -89,7 +101,7 @@ class SecondRates:
         """Return the planets whose products may have changed by a part of the threshold."""
         assert now.variables is not None
         sizes = {key: float(np.linalg.norm(group.values)) for key, group in now.variables.groups.items()}
-        whole = min(sum(sizes.values()), tuning.LARGEST_SHIFT)
+        whole = min(sum(sizes.values()), LARGEST_SHIFT)
         changes_since = cache(now.changes_since)
 
         def serves(name: str) -> bool:
@@ -97,7 +109,7 @@ class SecondRates:
             if last is None or last.threshold > threshold or (changes := changes_since(last.when)) is None:
                 return False
             share = sum(changes.values()) / whole + changes.get((name,), 0.0) / sizes.get((name,), whole)
-            return last.effect * share < threshold * tuning.STALE_SHARE
+            return last.effect * share < threshold * STALE_SHARE
 
         return [name for name in now.problem.gm if not (whole and serves(name))]
 
@@ -113,7 +125,7 @@ class SecondRates:
         size = float(np.sqrt(sum(each.power.sum() for each in vectors)))
         if not size:
             return []
-        tail = threshold * tuning.SLOPE_SHARE
+        tail = threshold * tradeoffs.SLOPE_SHARE
         slopes = self.slopes.of(problem, variables, name, tail / size, self.allowed / size)
         return list(zip(slopes, vectors, strict=False))
 
@@ -124,7 +136,7 @@ class SecondRates:
 
         Each halving brings in a band of products, and all those after a band come to less than it does.
         """
-        least = allowed * tuning.FIRST_PRODUCT_SHARE
+        least = allowed * FIRST_PRODUCT_SHARE
         while True:
             bands = {
                 name: np.sum([(0, 0), *(products.census(each, least, 2 * least) for each in own)], axis=0)
@@ -134,7 +146,7 @@ class SecondRates:
             rest = float(np.sqrt(sum(band[1] for band in bands.values())))
             if not rest > allowed:
                 return least, counts
-            if sum(counts.values()) > tuning.MAX_PRODUCTS:
+            if sum(counts.values()) > MAX_PRODUCTS:
                 if rest > self.allowed:
                     raise ConvergenceError(
                         why_grid_overflows(problem, (max(counts, key=counts.__getitem__),))
@@ -153,7 +165,7 @@ def _multiplied(
     terms.values[np.ix_(terms.fields.second == 0, QUADRATIC)] *= 2
     once, twice = gains.of(np.abs(terms.frequencies(problem.angles)))
     power = gains.squared_effects(terms.values.T[:, None], once, twice, summed=True)[0][0] / 4
-    terms = terms.part(power > (tuning.KEPT_PRODUCTS * least) ** 2)
+    terms = terms.part(power > (KEPT_PRODUCTS * least) ** 2)
     return PoissonSeries.of(names, terms.fields, terms.values), float(np.sqrt(power.sum()))
 
 

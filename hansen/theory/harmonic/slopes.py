@@ -14,12 +14,19 @@ from hansen.series.poisson import PoissonSeries
 from hansen.series.products import Matrices
 from hansen.series.tails import Tails, cut_for
 from hansen.theory.equations.rates import GAMMA, NU, U, Z
-from hansen.theory.harmonic import tuning
+from hansen.theory.harmonic import limits
 from hansen.theory.harmonic.diagnosis import why_grid_overflows
 from hansen.theory.harmonic.effects import Gains
 from hansen.theory.harmonic.grid_rates import OnePlanet
 from hansen.theory.harmonic.problem import HarmonicProblem
-from hansen.theory.harmonic.sampling import Sampler
+from hansen.theory.harmonic.sampling import (
+    EDGE_SHARE,
+    LEAST_GROWTH,
+    LEAST_MULTIPLE,
+    NEAR_ENOUGH,
+    SINGLE_ROUNDING,
+    Sampler,
+)
 
 # The rows that are quadratic in the variables, and have no force in them.
 QUADRATIC = [Z, NU, U]
@@ -30,6 +37,14 @@ BY_BODY, _BY_PLANET = slice(0, GAMMA), slice(GAMMA, _COUNT)
 # A derivative is a central difference with this step. It is taken this far along the planet's own first order: too
 # little to change the forces, but enough to show the quadratic rows. Each leaves errors of about 1e-9 of the whole.
 _STEP, _ALONG = 2.0**-19, 2.0**-30
+
+# A harmonic is weighted as if its products had this frequency, in radians per unit of T. That gives about the root
+# mean square gain of many products.
+USUAL_FREQUENCY = 20.0
+# The first grid holds what the first order needs at a threshold this many times smaller.
+SLOPE_STEEPNESS = 300
+# The highest multiple of an angle. It leaves room in a term's integer code for the multiples of the other factor.
+MOST_SLOPE_MULTIPLE = 1300
 
 
 class Slopes:
@@ -52,21 +67,21 @@ class Slopes:
         if name in self.tails:
             grid = self._grid(problem, name, self.tails[name].needed(threshold)[1:], threshold)
         else:
-            guess = self.first.tails[name,].effect.needed(threshold / tuning.SLOPE_STEEPNESS)[1:]
+            guess = self.first.tails[name,].effect.needed(threshold / SLOPE_STEEPNESS)[1:]
             grid = self._grid(problem, name, guess, threshold)
         while True:
             self.points[name] += grid.points
             harmonics = _spectrum(problem, variables, grid)
-            usual = gains.of(np.full(harmonics.shape[2], tuning.USUAL_FREQUENCY))
+            usual = gains.of(np.full(harmonics.shape[2], USUAL_FREQUENCY))
             power = grid.resolved(gains.squared_effects(harmonics, *usual, summed=True)[0])
             tails = self.tails[name] = Tails.of(power.sum(keepdims=True).ravel(), power, grid.sizes)
-            if np.less_equal(tails.needed(tuning.NEAR_ENOUGH * threshold)[1:], grid.tops).all():
+            if np.less_equal(tails.needed(NEAR_ENOUGH * threshold)[1:], grid.tops).all():
                 break
             finer = self._grid(
                 problem, name, list(map(max, tails.needed(threshold)[1:], grid.tops)), threshold
             )
-            if finer.points < tuning.LEAST_GROWTH * grid.points:
-                if tails.at_edge(tuning.EDGE_SHARE) > allowed:
+            if finer.points < LEAST_GROWTH * grid.points:
+                if tails.at_edge(EDGE_SHARE) > allowed:
                     raise ConvergenceError(why_grid_overflows(problem, (name,)))
                 break
             grid = finer
@@ -79,9 +94,9 @@ class Slopes:
         return [_matrices(steps, frequency, rows[:, columns], gains) for columns in (BY_BODY, _BY_PLANET)]
 
     def _grid(self, problem: HarmonicProblem, name: str, tops: list[int], threshold: float) -> Grid:
-        tops = [min(max(top, tuning.LEAST_MULTIPLE), tuning.MOST_SLOPE_MULTIPLE) for top in tops]
-        grid = Grid.within((name, problem.own), [_COUNT - 1, *tops], tuning.MAX_GRID_POINTS)
-        single = name in self.tails and tuning.SINGLE_ROUNDING * self.tails[name].total < threshold
+        tops = [min(max(top, LEAST_MULTIPLE), MOST_SLOPE_MULTIPLE) for top in tops]
+        grid = Grid.within((name, problem.own), [_COUNT - 1, *tops], limits.MAX_GRID_POINTS)
+        single = name in self.tails and SINGLE_ROUNDING * self.tails[name].total < threshold
         return grid._replace(single=single)
 
 

@@ -13,6 +13,9 @@ from hansen.series.poisson import Key, PoissonSeries
 from hansen.theory.equations.ellipses import perihelion_turn, separation
 from hansen.theory.harmonic.problem import HarmonicProblem
 
+# Earlier work is reused if doing it again is expected to move the body by less than this fraction of the threshold.
+STALE_SHARE = 1 / 2
+
 
 class Snapshot(NamedTuple):
     """All that the rates on a grid depend on."""
