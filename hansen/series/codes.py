@@ -122,5 +122,5 @@ def _standard(fields: Integers) -> tuple[Integers, Array]:
             first, second, j, k = second, first, k, j
         steps = multiple_steps(j, k, fields[4, i])
         codes[i] = CONSTANT + group_code(first, second) + abs(steps) + fields[5, i]
-        signs[i] = (steps > 0) - (steps < 0)
+        signs[i] = np.sign(steps)
     return codes, signs

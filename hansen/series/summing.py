@@ -9,14 +9,11 @@ from hansen._compiling import compiled
 from hansen.constants import Array
 from hansen.series.codes import Integers
 from hansen.series.poisson import Complex
-from hansen.series.prefetching import prefetch
 
 Places = NDArray[np.uint32]
 Compiled = tuple[Integers, Places, Places, Complex]
 OneDate = tuple[Integers, NDArray[Any], NDArray[Any], int, int]
 BLOCK = 128
-# A table that has left the processor's cache is asked for so many rows or amplitudes ahead, and so many fill a line.
-_AHEAD, _LINE = 512, 8
 
 
 @compiled()
@@ -140,9 +137,6 @@ def evaluate_one(
     quantity. Each of `places` names two entries in the table of exp(ikθ). The first are the pairs, whose products
     lengthen that table, and the rest are the rows.
     """
-    for i in range(0, _AHEAD, _LINE):
-        prefetch(places, np.uint64(2 * i))
-        prefetch(amplitudes, np.uint64(i))
     pairs = plan[len(angles)]
     size = 1 + pairs
     for a in range(len(angles)):
@@ -157,7 +151,6 @@ def evaluate_one(
             waves[zero - k] = waves[zero + k].conjugate()
         zero += plan[a] + 1
     for pair in range(pairs):
-        prefetch(places, np.uint64(2 * (pair + _AHEAD)))
         waves[zero + pair] = waves[places[pair, 0]] * waves[places[pair, 1]]
     out, basis = np.zeros((count, 1)), np.empty(degrees + 2)
     basis[0], basis[1] = 1.0, x
@@ -182,8 +175,6 @@ def evaluate_one(
             cosines += real * wave.real
             sines += imaginary * wave.imag
             at += length
-            prefetch(places, np.uint64(2) * (row + np.uint64(_AHEAD)))
-            prefetch(amplitudes, at + np.uint64(_AHEAD))
         out[plan[batch + 2], 0] += cosines - sines
         first += many
     return out

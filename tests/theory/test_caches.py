@@ -1,7 +1,9 @@
 """The caches of the planets' theories and of compiled code."""
 
-import importlib.util
+import importlib
 import json
+import os
+import runpy
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +13,7 @@ import pytest
 from numba import config
 
 import hansen
+from hansen import _compiling
 from hansen.theory.harmonic.cache import cached_arrays
 
 DAMAGE = {
@@ -68,25 +71,110 @@ def test_a_sound_archive_of_the_wrong_arrays_is_not_believed(tmp_path, monkeypat
         cached_arrays("key", dict)
 
 
+KERNEL = """
+from hansen._compiling import compiled
+from kernels import other
+@compiled()
+def twice(x): return other.scaled(other.Pair(x, 0))
+"""
+OTHER = """
+from typing import NamedTuple
+import numpy as np
+from numba.extending import register_jitable
+from hansen._compiling import compiled
+FACTOR, TABLE = 2, np.array([0, 0])
+class Pair(NamedTuple):
+    first: int
+    second: int
+@register_jitable
+def offset(): return TABLE[1] + 0
+@compiled()
+def scaled(pair): return FACTOR * pair.first + offset()
+"""
+
+
 @pytest.fixture
 def kernel(tmp_path, monkeypatch):
-    """Each call compiles a small function anew, as another process would, and returns how often the cache served."""
+    """Each call imports a small function anew, as another process would, and returns how often the cache served."""
     monkeypatch.setattr(config, "CACHE_DIR", "")
-    source = tmp_path / "kernel.py"
-    source.write_text("from hansen._compiling import compiled\n@compiled()\ndef twice(x): return 2 * x\n")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "kernels").mkdir()
+    (tmp_path / "kernels/kernel.py").write_text(KERNEL)
+    (tmp_path / "kernels/other.py").write_text(OTHER)
 
-    def hits():
-        spec = importlib.util.spec_from_file_location("kernel", source)
-        monkeypatch.setitem(sys.modules, "kernel", module := importlib.util.module_from_spec(spec))
-        spec.loader.exec_module(module)
-        assert module.twice(21) == 42
-        return sum(module.twice.stats.cache_hits.values())
+    def hits(expected=42):
+        try:
+            twice = importlib.import_module("kernels.kernel").twice
+            assert twice(21) == expected
+            return sum(twice.stats.cache_hits.values())
+        finally:
+            for name in ("kernels", "kernels.kernel", "kernels.other"):
+                sys.modules.pop(name, None)
 
     return hits
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("= 2,", "= 3,", 63),
+        ("[0, 0]", "[0, 5]", 47),
+        ("+ 0", "+ 1", 43),
+        ("first: int\n    second", "second: int\n    first", 0),
+        ("@compiled()", "@compiled(fastmath=True)", 42),
+    ],
+    ids=["constant", "array", "function", "fields", "options"],
+)
+def test_a_change_in_another_file_renews_the_code(kernel, tmp_path, old, new, expected):
+    assert [kernel(), kernel()] == [0, 1]
+    (tmp_path / "kernels/other.py").write_text(OTHER.replace(old, new))
+    assert [kernel(expected), kernel(expected)] == [0, 1]
+
+
+def test_the_checksum_is_the_same_in_every_process():
+    script = (
+        "from hansen._compiling import _source_checksum; from hansen.theory.equations.rates import rates;"
+        "from integrators.accelerations import cartesian_rates;"
+        "print([_source_checksum(each.py_func) for each in (rates, cartesian_rates)])"
+    )
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", script], env={**os.environ, "PYTHONHASHSEED": seed})
+        for seed in "12"
+    )
+    assert first == second
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        "FunctionCache",
+        "Cache.__init__",
+        "Cache.load_overload",
+        "Cache.save_overload",
+        "IndexDataCacheFile",
+        "IndexDataCacheFile.load",
+        "IndexDataCacheFile.save",
+        "IndexDataCacheFile._dump",
+    ],
+)
+@pytest.mark.parametrize("change", ["removed", "other arguments"])
+def test_a_numba_with_another_cache_only_costs_time(kernel, monkeypatch, part, change):
+    if change == "removed":
+        monkeypatch.delattr(f"numba.core.caching.{part}")
+    else:
+        monkeypatch.setattr(f"numba.core.caching.{part}", lambda *, unheard_of: None)
+    assert [kernel(), kernel()] == [0, 0]
+
+
+def test_a_numba_without_its_module_of_caches_only_costs_time(kernel, monkeypatch):
+    monkeypatch.setitem(sys.modules, "numba.core.caching", None)
+    runpy.run_path(_compiling.__file__)
+    assert [kernel(), kernel()] == [0, 0]
+
+
 @pytest.mark.parametrize("damage", DAMAGE)
-@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize("pattern", ["*twice*.nbi", "*twice*.nbc"])
 def test_damaged_machine_code_is_compiled_again(kernel, tmp_path, pattern, damage):
     assert [kernel(), kernel()] == [0, 1]
     (path,) = tmp_path.rglob(pattern)
@@ -96,7 +184,7 @@ def test_damaged_machine_code_is_compiled_again(kernel, tmp_path, pattern, damag
 
 def test_code_is_compiled_where_no_folder_can_be_written(kernel, tmp_path, monkeypatch):
     # A file in a folder's place stops even the superuser.
-    (blocked := tmp_path / "__pycache__").touch()
+    (blocked := tmp_path / "kernels/__pycache__").touch()
     for name in ("HOME", "XDG_CACHE_HOME", "HANSEN_CACHE"):
         monkeypatch.setenv(name, str(blocked))
     assert [kernel(), kernel()] == [0, 0]
