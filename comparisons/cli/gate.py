@@ -10,7 +10,8 @@ from typer import Argument, Exit, Option
 
 from comparisons.cli import options, output
 from comparisons.cli.status import Status, diagnose
-from comparisons.verdicts import withdraw
+from comparisons.signed import write_signed
+from comparisons.verdicts import Summary, withdraw
 from hansen.errors import HansenError, InputError, near_misses
 
 EXAMPLE = "hansen gate data/gates.toml --junit out/gates.xml"
@@ -24,7 +25,7 @@ def gate(
     ] = None,
     junit: Annotated[Path | None, Option("--junit", metavar="FILE", help="Write JUnit XML.")] = None,
     markdown: Annotated[
-        Path | None, Option("--markdown", metavar="FILE", help="Write a Markdown summary.")
+        Path | None, Option("--markdown", metavar="FILE", help="Add a summary to a Markdown file.")
     ] = None,
     force: options.Force = False,
 ) -> None:
@@ -33,13 +34,15 @@ def gate(
     if any(target.resolve() == path.resolve() for target in targets):
         raise InputError(f"{path} is the gate file. Write the results somewhere else.")
     # An earlier run's pass must not stand for this one, however this one ends.
-    for target in targets:
-        withdraw(target, force=force)
+    summary = None if markdown is None else Summary(markdown, path, force=force)
+    if junit is not None:
+        withdraw(junit, force=force)
+    if summary is not None:
+        summary.write("")
     if junit is not None and markdown is not None and junit.resolve() == markdown.resolve():
         raise InputError("--junit and --markdown name the same file.")
 
     from comparisons.gates import Outcome, load_gates, run_gate, summaries
-    from comparisons.report.signed import write_signed
 
     outcomes: list[Outcome] = []
 
@@ -51,9 +54,12 @@ def gate(
                 else summaries.junit_refusal(refusal, path.stem)
             )
             write_signed(junit, xml, force=force)
-        if markdown is not None:
-            text = summaries.markdown_summary(outcomes) if outcomes else summaries.markdown_refusal(refusal)
-            write_signed(markdown, text, force=force)
+        if summary is not None:
+            summary.write(
+                summaries.markdown_summary(outcomes, path.name)
+                if outcomes
+                else summaries.markdown_refusal(refusal, path.name)
+            )
 
     write("The run stopped before the gate file was read.")
     done = 0

@@ -64,8 +64,8 @@ def _text(root: ElementTree.Element) -> str:
     return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
 
-def markdown_summary(outcomes: Sequence[Outcome]) -> str:
-    """Return a Markdown table with a row a limit, measured beside it."""
+def markdown_summary(outcomes: Sequence[Outcome], name: str = "") -> str:
+    """Return a Markdown table with a row a limit, measured beside it, under a heading with the gate file's name."""
     rows = []
     for outcome in outcomes:
         warned = [f"Warning: {text}" for text in outcome.warnings]
@@ -77,9 +77,13 @@ def markdown_summary(outcomes: Sequence[Outcome]) -> str:
             rows.append([outcome.gate.name, key, outcome.shown(key), f"{limit:.12g}", verdict, detail])
     headings = ["Gate", "Quantity", "Measured", "Limit", "Result", "Detail"]
     table = escape.markdown_table(headings, rows, [heading in ("Measured", "Limit") for heading in headings])
-    return f"## Accuracy gates\n\n{tally(outcomes)}\n\n{table}\n\n"
+    return f"{_heading(name)}\n\n{tally(outcomes)}\n\n{table}\n\n"
 
 
-def markdown_refusal(message: str) -> str:
+def markdown_refusal(message: str, name: str = "") -> str:
     """Return the summary for a run that has judged no gate."""
-    return f"## Accuracy gates\n\nFAIL: no gate was run. {escape.markdown(message)}\n\n"
+    return f"{_heading(name)}\n\nFAIL: no gate was run. {escape.markdown(message)}\n\n"
+
+
+def _heading(name: str) -> str:
+    return f"## Accuracy gates: {escape.markdown(name)}" if name else "## Accuracy gates"

@@ -18,6 +18,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from comparisons.report import results
+from comparisons.signed import foreign
 from hansen.errors import InputError
 from hansen.files import atomic_write
 
@@ -68,14 +69,6 @@ def _refuse_foreign(folder: Path, names: Iterable[str], force: bool) -> None:
             raise InputError(f"{path} is a folder, where the report needs a file. Choose another --out.")
         if os.path.lexists(path) and name not in own and not force:
             raise foreign(path)
-
-
-def foreign(path: Path) -> InputError:
-    """Return the error for a file that is in the way."""
-    return InputError(
-        f"{path} was not written by hansen, or has been edited since. "
-        "Move it, write somewhere else, or give --force to overwrite it."
-    )
 
 
 def replace_files(folder: Path, files: Mapping[str, bytes], *, force: bool = False) -> None:

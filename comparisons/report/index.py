@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from comparisons.report import pages, results
-from comparisons.report.signed import check_signed, write_signed
+from comparisons.signed import check_signed, write_signed
 
 _PAGES = ("index.md", "index.html")
 _INTRODUCTION = (

@@ -109,3 +109,29 @@ def test_a_closed_pipe_is_no_failed_gate(arguments):
     os.close(writer)
     assert done.returncode == 141
     assert done.stderr.splitlines()[-1] == "Error: The output goes to a pipe that has been closed."
+
+
+def failing_gate_file():
+    Path("bad.toml").write_text(GATE.format("sound").replace("juno", "ceres"))
+    return "bad.toml"
+
+
+def test_gate_files_that_share_a_summary_each_replace_only_their_own_section(run):
+    assert run("gate", failing_gate_file(), "--markdown", "s.md").status == 1
+    assert run(*ARGUMENTS).status == 0
+    page = Path("s.md").read_text()
+    assert (page.count("| FAIL |"), page.count("| pass |")) == (1, 1)
+    Path("bad.toml").write_text(GATE.format("sound"))
+    assert run("gate", "bad.toml", "--markdown", "s.md").status == 0
+    assert "FAIL" not in Path("s.md").read_text()
+
+
+def test_a_step_summary_is_only_added_to(run, monkeypatch):
+    monkeypatch.setenv("GITHUB_STEP_SUMMARY", str(summary := Path("step").absolute()))
+    summary.write_bytes(mine := b"Built \xe9\r\nby another command")
+    assert run("gate", failing_gate_file(), "--markdown", summary).status == 1
+    Path("bad.toml").write_text(GATE.format("sound"))
+    assert run("gate", "bad.toml", "--markdown", summary, "--force").status == 0
+    page = summary.read_bytes()
+    assert page.startswith(mine + b"\n")
+    assert (page.count(b"| FAIL |"), page.count(b"| pass |"), page.count(b"## ")) == (1, 1, 2)
