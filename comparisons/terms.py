@@ -24,6 +24,10 @@ __all__ = ["constants_text", "readable_basis", "term_table"]
 # its Chebyshev terms.
 _HIGHEST_POWER, _MOST_CANCELLING = 3, 10
 _ROUNDING_ARCSEC = 1e-7
+TRUNCATION_CAUTION = (
+    "This is a truncation, for summing: its coefficients may be adjusted to make up for the terms that were dropped, "
+    "so quote those of the whole theory."
+)
 _ARCS = "Each arc has a series of its own, in cos(Self × (90° − k)), where k is its partial anomaly."
 _REVOLUTIONS = (
     " N counts revolutions, and the sine and cosine are of the multiple shown of the perturber's "
@@ -55,29 +59,32 @@ def term_table(
 ) -> TermTable:
     """Return a theory's n δz, ν and u, or longitude, latitude and radius, in `basis` or else the readable one.
 
-    With `shown`, a Poisson series is truncated to so many rows, and the caption says what that costs: the table is
-    still a whole theory. Other tables are then excerpts, and say so.
+    With `shown`, the table has only so many of the largest rows. Every coefficient is the theory's own. For a
+    Poisson series the caption says how far the sum of those rows lies from the whole.
     """
     kind = describe(theory.order, theory.variable, theory.elements)
     whose = f"{theory.orbit.name}'s theory ({kind}), {describe_span(theory.span)}"
+    caution = f" {TRUNCATION_CAUTION}" if theory.is_truncated else ""
     if not isinstance(theory, PoissonTheory):
         terms = theory.coordinate_terms() if coordinates else theory.terms(basis=basis or "power")
-        caption = f"{_extent(terms, shown)} of {whose}. {_ARCS}{'' if theory.piecewise else _REVOLUTIONS}"
+        caption = (
+            f"{_extent(terms, shown)} of {whose}.{caution} {_ARCS}{'' if theory.piecewise else _REVOLUTIONS}"
+        )
         return TermTable(
             "terms", caption, terms, shown=shown, reach=_days_reached(theory) / theory.ellipse.period_d
         )
-    marked = [_multipliers(text) for text in theory.small_divisors()["argument"]]
-    cost = 0.0
-    if shown is not None and not coordinates:
-        (theory, cost), shown = theory.leading(shown), None
     basis = basis or readable_basis(theory)
-    terms = theory.coordinate_terms(basis=basis) if coordinates else theory.terms(gamma=True, basis=basis)
-    caption = f"{_extent(terms, shown)} of {whose}."
-    if cost > _ROUNDING_ARCSEC:
-        caption = (
-            f"Leading terms of {whose}: the whole of a truncation that stays within {arcsec(cost)} of it."
-        )
-    caption += f" {_conventions(theory, basis, terms)} A dagger marks a near-commensurability."
+    if coordinates:
+        terms = theory.coordinate_terms(basis=basis)
+        caption = f"{_extent(terms, shown)} of {whose}."
+    else:
+        excerpt, cost = (theory, 0.0) if shown is None else theory.leading(shown, basis=basis)
+        terms, shown = excerpt.terms(gamma=True, basis=basis), None
+        caption = f"Terms of {whose}."
+        if cost > _ROUNDING_ARCSEC:
+            caption = f"Leading terms of {whose}. The rows left out come to {arcsec(cost)} at most."
+    caption += f"{caution} {_conventions(theory, basis, terms)} A dagger marks a near-commensurability."
+    marked = [_multipliers(text) for text in theory.small_divisors()["argument"]]
     reach = _days_reached(theory) / CENTURY_D
     return TermTable("terms", caption, terms, shown=shown, marked=marked, reach=reach, basis=basis)
 

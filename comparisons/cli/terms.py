@@ -20,7 +20,7 @@ def terms(
     form: Annotated[str, Option("--format", metavar="|".join(_FORMATS), help="What to print.")] = "table",
     truncate: Annotated[
         float | None,
-        Option("--truncate", metavar="ARCSEC", help="Keep only the terms that this accuracy needs."),
+        Option("--truncate", metavar="ARCSEC", help="Print a short series of this accuracy, for summing."),
     ] = None,
     top: Annotated[
         int | None, Option("--top", metavar="N", min=1, help="Print only the N largest rows.")
@@ -40,14 +40,14 @@ def terms(
 ) -> None:
     """Print a stored theory's terms.
 
-    The table and LaTeX have the classical layout, a row an argument, and show the theory truncated to 30 rows
+    The table and LaTeX have the classical layout, a row an argument, and show the theory's 30 largest rows
     unless you give --top, --all or --truncate. CSV has a row a term, with every term and every digit, and is in
     powers of the time unless you give --basis.
     """
     import numpy as np
 
     from comparisons.report import tables
-    from comparisons.terms import constants_text, term_table
+    from comparisons.terms import TRUNCATION_CAUTION, constants_text, term_table
 
     if form not in _FORMATS:
         raise hansen.InputError(f"--format must be one of {', '.join(_FORMATS)}, not {form!r}.")
@@ -60,6 +60,8 @@ def terms(
         data = (theory.coordinate_terms if coordinates else theory.terms)(basis=basis or "power")
         if top is not None:
             data = data.loc[np.hypot(data["cos"], data["sin"]).nlargest(top).index]
+        if theory.is_truncated:
+            print(TRUNCATION_CAUTION, file=sys.stderr)
         data.to_csv(sys.stdout, index=False, lineterminator="\n")
         return
     shown = top or (None if everything or truncate is not None else 30)

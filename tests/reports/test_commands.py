@@ -167,6 +167,9 @@ def test_build_then_terms(run, tmp_path):
     assert set(csv("--coordinates")["quantity"]) == {"longitude", "latitude", "radius"}
     assert len(run("terms", "juno.hansen", "--top", "5").out.split("-\n")[-1].splitlines()) == 5
     assert r"\toprule" in run("terms", "juno.hansen", "--format", "latex").out
+    assert "for summing" not in run("terms", "juno.hansen").out
+    assert "for summing" in " ".join(run("terms", "juno.hansen", "--truncate", "1").out.split())
+    assert "for summing" in run("terms", "juno.hansen", "--truncate", "1", "--format", "csv").err
 
 
 def test_suite_all_goes_on_past_a_failure_and_indexes_other_reports(run, tmp_path, monkeypatch):

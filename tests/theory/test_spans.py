@@ -9,6 +9,7 @@ import pytest
 from numpy.polynomial.chebyshev import chebvander
 
 import hansen
+from comparisons.terms import term_table
 from hansen.constants import ARCSEC_PER_RAD, YEAR_D
 from hansen.series.terms import TermList
 from hansen.theory.dispatch import pose
@@ -104,6 +105,16 @@ def test_leading_rows_are_a_whole_theory(one_sided):
     assert (apart / np.linalg.norm(short.position(jd), axis=1)).max() * ARCSEC_PER_RAD == pytest.approx(
         cost, rel=0.3
     )
+
+
+@pytest.mark.filterwarnings("ignore:.*Use basis='chebyshev'")
+@pytest.mark.parametrize("basis", [None, "power", "chebyshev"])
+def test_a_printed_coefficient_is_the_theorys_own(one_sided, basis):
+    table = term_table(one_sided, 30, basis=basis)
+    keys = ["quantity", "power", *one_sided.arguments]
+    rows = table.terms.merge(one_sided.terms(gamma=True, basis=table.basis), on=keys, how="left")
+    assert len(rows) >= 30
+    assert np.allclose(rows[["cos_x", "sin_x"]], rows[["cos_y", "sin_y"]], rtol=1e-12, atol=1e-9)
 
 
 @pytest.mark.parametrize(("a", "blamed"), [(3.26, True), (2.67, False)])

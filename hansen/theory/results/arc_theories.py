@@ -14,7 +14,7 @@ from hansen.theory.equations.ellipses import anomaly_at
 from hansen.theory.equations.rates import GAMMA, NU
 from hansen.theory.equations.variables import QUANTITIES, coordinates, coordinates_by_order, state
 from hansen.theory.results.arcs import SHOWN, Arcs
-from hansen.theory.results.base import TRUNCATED, Theory
+from hansen.theory.results.base import Theory
 from hansen.theory.results.partial_expansion import PartialExpansion
 from hansen.theory.results.probes import FINE_PROBES, Probes, days_from
 
@@ -95,7 +95,7 @@ class ArcTheory(Theory):
     @property
     def _exact(self) -> bool:
         """Whether the series solve the exact equations so closely that differencing them would only add rounding."""
-        whole = not any(note.startswith(TRUNCATED) for note in self.notes)
+        whole = not self.is_truncated
         return self.piecewise and whole and self.tolerance_arcsec <= _EXACT_TOLERANCE_ARCSEC
 
     def _state(self, t: Array, arc: NDArray[np.int64] | None = None) -> Array:

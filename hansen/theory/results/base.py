@@ -33,6 +33,7 @@ _BARYCENTRE = 0
 _TRUNCATION_MARGIN = 0.85
 # How the note on a truncation begins.
 TRUNCATED = "Truncated to"
+FOR_SUMMING = "Its coefficients are for summing, not for quoting: they may differ from the whole theory's."
 # The fields that a file holds as they are.
 PLAIN_FIELDS = ("order", "elements", "variable", "tolerance_arcsec", "error_arcsec")
 
@@ -175,7 +176,13 @@ class Theory(ABC):
         with serial_blas():
             shorter, cost = self._truncated(_TRUNCATION_MARGIN * allowed / ARCSEC_PER_RAD, adjust=adjust)
         error = self.error_arcsec + cost * ARCSEC_PER_RAD
-        return replace(shorter, error_arcsec=error, notes=(*self.notes, f"{TRUNCATED} {allowed:g}″."))
+        note = f"{TRUNCATED} {allowed:g}″. {FOR_SUMMING}"
+        return replace(shorter, error_arcsec=error, notes=(*self.notes, note))
+
+    @property
+    def is_truncated(self) -> bool:
+        """Whether terms were dropped after the build. If so, sum the coefficients, but quote the whole theory's."""
+        return any(note.startswith(TRUNCATED) for note in self.notes)
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Write the theory for `load_theory`, atomically. Only with `overwrite` is any other file replaced."""

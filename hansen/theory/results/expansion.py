@@ -191,12 +191,17 @@ class Expansion:
         )
         return (plain, cost) if found is None else (replace(self, terms=found[0]), found[1])
 
-    def leading(self, count: int) -> tuple[Self, float]:
-        """Return the series of the `count` largest pairs of argument and degree, and its error from this one."""
-        terms = self.terms.over(self.centuries)
+    def leading(self, count: int, basis: str) -> tuple[Self, float]:
+        """Return the series of the `count` largest pairs of argument and degree, and its error from this one.
+
+        The coefficients that stay are unchanged in `basis`. In the other basis they are not the same as before.
+        """
+        terms = self.terms_in(basis)
         arguments, argument = np.unique(terms.multipliers, axis=0, return_inverse=True)
-        sizes = np.zeros((len(arguments), terms.amplitudes.shape[1]))
-        np.maximum.at(sizes, argument.ravel(), envelope(terms.amplitudes))
+        degrees = np.arange(terms.amplitudes.shape[1])
+        largest_factors = self.reach**degrees if basis == "power" else 1.0
+        sizes = np.zeros((len(arguments), len(degrees)))
+        np.maximum.at(sizes, argument.ravel(), envelope(terms.amplitudes * largest_factors))
         kept = np.zeros(sizes.shape, dtype=bool)
         kept.flat[np.argsort(-sizes, axis=None, kind="stable")[:count]] = True
         short = replace(terms, amplitudes=terms.amplitudes * kept[argument.ravel()])
@@ -207,4 +212,6 @@ class Expansion:
         short = short.compact()
         probes = self.probes(FINE_PROBES)
         points = self.points(probes.t)
-        return replace(self, terms=short), probes.error(terms.evaluate(*points) - short.evaluate(*points))
+        return replace(self, terms=short), probes.error(
+            self.terms.evaluate(*points) - short.evaluate(*points)
+        )

@@ -14,7 +14,7 @@ from hansen.errors import HansenWarning, InputError
 from hansen.orbits import Orbit
 from hansen.series.terms import TermList
 from hansen.theory.equations.ellipses import ellipse_through, perihelion_turn
-from hansen.theory.results.base import TRUNCATED, Theory
+from hansen.theory.results.base import FOR_SUMMING, TRUNCATED, Theory
 from hansen.theory.results.evaluation import Evaluator
 from hansen.theory.results.expansion import Expansion
 from hansen.theory.results.probes import FINE_PROBES
@@ -79,17 +79,17 @@ class PoissonTheory(Theory):
 
         return divisor_frame(self._expansion, self._folded)
 
-    def leading(self, rows: int) -> tuple[Self, float]:
+    def leading(self, rows: int, *, basis: str = "chebyshev") -> tuple[Self, float]:
         """Return the theory of the `rows` largest pairs of argument and degree, and its distance from this one.
 
-        That is what a printed table of so many rows holds. The distance is an angle at the Sun, in arcseconds,
-        and is added to `error_arcsec`. The six terms that mean elements lack may return, as part of it.
+        That is what a printed table of so many rows holds. Its coefficients in `basis` are this theory's own; those
+        in the other basis are not. The distance is an angle at the Sun, in arcseconds, and is added to `error_arcsec`.
         """
         if isinstance(rows, bool) or not isinstance(rows, Integral) or rows < 1:
             raise InputError(f"rows must be a whole number from 1 up, not {rows!r}.")
-        shorter, cost = self._expansion.leading(rows)
+        shorter, cost = self._expansion.leading(rows, basis)
         cost *= ARCSEC_PER_RAD
-        notes = (*self.notes, f"{TRUNCATED} {rows} rows.")
+        notes = (*self.notes, f"{TRUNCATED} {rows} rows. {FOR_SUMMING}")
         return replace(self, _terms=shorter.terms, error_arcsec=self.error_arcsec + cost, notes=notes), cost
 
     def _in_basis(self, expansion: Expansion, basis: str) -> TermList:
