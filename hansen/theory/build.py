@@ -1,6 +1,7 @@
 """The front door for theories: `build`, and the checks on its arguments."""
 
 import math
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from hansen._threads import serial_blas
 from hansen.constants import YEAR_D
-from hansen.errors import InputError, near_misses
+from hansen.errors import ConvergenceError, InputError, near_misses
 from hansen.model import Model
 from hansen.observations import Observations
 from hansen.orbits import Orbit
@@ -54,8 +55,9 @@ def build(
     order: 1 or 2, the terms up to that degree in the masses; 3, also those of the third in up to two planets;
         "analytic", all orders from the series alone; or "converged", all orders, but semi-numerical: its secular
         terms are fitted to a numerical solution. In partial anomalies that is the piecewise theory.
-    elements: "osculating", "mean" or "fitted" (§8). The default is "mean", and "osculating" for the converged
-        theory in partial anomalies, whose positions do not depend on the choice.
+    elements: "osculating", "mean" or "fitted" (§8). The default is "mean". It is "osculating" where mean
+        elements give no theory over less than a revolution, and for the converged theory in partial anomalies,
+        whose positions do not depend on the choice.
     variable: "time" (§7), "eccentric" (§9) or "partial" (closing remarks). `COMBINATIONS` has each one's orders.
     span: two Julian dates in TDB, or Astropy times; by default 50 years each side of the epoch, or that
         of the observations which are fitted.
@@ -74,8 +76,8 @@ def build(
         raise InputError(f"model must be a hansen.Model, not {model!r:.60}.")
     (model or Model()).require_heliocentric()
     order = checked_kind(order, variable, elements)
-    if elements is None:
-        elements = "osculating" if (variable, order) == ("partial", "converged") else "mean"
+    if elements is None and (variable, order) == ("partial", "converged"):
+        elements = "osculating"
     if elements != "fitted" and (reference is not None or fit_span is not None):
         raise InputError(
             "reference and fit_span serve elements='fitted' only: no other theory reads a reference."
@@ -102,7 +104,23 @@ def build(
             dates = None if fit_span is None else _span(fit_span, orbit, "fit_span")
             fitter = fit_observations if isinstance(reference, Observations) else fit
             return fitter(orbit, request, reference, dates)
+        if elements is None and span[1] - span[0] < orbit.ellipse.period_d:
+            return _mean_or_else_osculating(orbit, request)
         return solve(orbit, request)
+
+
+def _mean_or_else_osculating(orbit: Orbit, request: Request) -> Theory:
+    """Return the theory with mean elements or, if that is refused, with osculating ones. For a short span.
+
+    A mean ellipse is the best one over many revolutions, but at the epoch it can lie degrees from the body. The
+    neglected orders are then large from the start, while those on the osculating ellipse start from nothing.
+    """
+    try:
+        return solve(orbit, request)
+    except ConvergenceError:
+        theory = solve(orbit, request._replace(elements="osculating"))
+    note = "It has osculating elements, because mean elements gave no theory over so short a span."
+    return replace(theory, notes=(*theory.notes, note))
 
 
 def checked_kind(order: Any, variable: Any, elements: Any) -> int | str:

@@ -100,10 +100,23 @@ def test_a_theory_prints_on_any_console(any_theory):
     assert repr(any_theory).isascii()
 
 
-def test_a_short_span_is_not_blamed_on_its_length_or_on_a_resonance():
-    hygiea = hansen.load_orbit("hygiea")
+@pytest.fixture
+def hygiea():
+    """An orbit near the 2:1 with Jupiter, whose mean ellipse lies far from it at the epoch."""
+    angles = {"i": 3.8426, "node": 283.6632, "peri": 314.3683, "mean_anomaly": 339.2148}
+    return hansen.Orbit.from_elements(a=3.138421, e=0.119465, **angles, epoch=2451545.0)
+
+
+def test_the_default_gives_a_theory_over_a_span_too_short_for_mean_elements(error, hygiea):
+    theory = hansen.build(hygiea, order=1, span=(hygiea.epoch, hygiea.epoch + 365))
+    assert theory.elements == "osculating"
+    assert "so short a span" in theory.notes[-1]
+    assert error(theory, count=21) < 0.01
+
+
+def test_a_short_span_is_not_blamed_on_its_length_or_on_a_resonance(hygiea):
     with pytest.raises(hansen.ConvergenceError, match="use osculating elements") as refusal:
-        hansen.build(hygiea, order=1, span=(hygiea.epoch, hygiea.epoch + 365))
+        hansen.build(hygiea, order=1, elements="mean", span=(hygiea.epoch, hygiea.epoch + 365))
     assert "shorter span" not in str(refusal.value)
 
 
