@@ -21,6 +21,7 @@ from hansen.theory.accuracy import EXACT_TAIL, LOOSEST_MARCH, exact_motion, larg
 from hansen.theory.arcwise.marching import MarchedMotion, march
 from hansen.theory.dispatch import solve
 from hansen.theory.equations.ellipses import averaged_ellipse, separation
+from hansen.theory.harmonic.analytic import SERIES_ALONE
 from hansen.theory.harmonic.problem import sample_dates
 from hansen.theory.request import Request
 from hansen.theory.results.base import Fit, Theory
@@ -97,7 +98,13 @@ def fit(orbit: Orbit, request: Request, reference: Any, fit_span: tuple[float, f
     rms = float(np.sqrt((((theory.position(jd) - target) * weight) ** 2).sum(axis=1).mean())) * ARCSEC_PER_RAD
     note = f"Fitted to {label} from {describe_date(jd.min())} to {describe_date(jd.max())}."
     result = Fit(label, (float(jd.min()), float(jd.max())), rms)
-    return replace(theory, elements="fitted", fit=result, notes=(note, *theory.notes))
+    return replace(theory, elements="fitted", fit=result, notes=_fitted_notes(note, theory))
+
+
+def _fitted_notes(fitted_to: str, theory: Theory) -> tuple[str, ...]:
+    """Return a theory's notes once it is fitted, when its constants no longer come from the series alone."""
+    only_terms = "Its terms come from the series alone, and its six constants from the fit."
+    return fitted_to, *(only_terms if note == SERIES_ALONE else note for note in theory.notes)
 
 
 class _TrialTheories:
@@ -163,7 +170,9 @@ def fit_observations(
         "partial derivatives and the outliers."
     )
     result = Fit(seen.label, correction.span, correction.rms_arcsec)
-    return replace(theory, elements="fitted", fit=result, correction=correction, notes=(note, *theory.notes))
+    return replace(
+        theory, elements="fitted", fit=result, correction=correction, notes=_fitted_notes(note, theory)
+    )
 
 
 def _mean_axis_error(start: Orbit, request: Request, covariance: Array) -> float:

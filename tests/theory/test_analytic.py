@@ -105,6 +105,9 @@ def test_a_fit_recovers_a_state_that_is_slightly_wrong(juno, jupiter_alone, year
     fitted = hansen.build(wrong, jupiter_alone, "analytic", "fitted", span=span, reference=table)
     jd = np.linspace(*span, 400)
     assert angle_arcsec(fitted.position(jd), truth.position(jd)).max() < 0.01
+    assert [note for note in fitted.notes if "constants" in note] == [
+        "Its terms come from the series alone, and its six constants from the fit."
+    ]
 
 
 def test_juno_in_fewer_terms_than_the_published_series(juno):

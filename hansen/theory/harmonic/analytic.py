@@ -25,7 +25,9 @@ from hansen.theory.harmonic.passes import Passes, solved_by_passes
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.harmonic.sampling import Sampler
 
-_NOTE = "All its terms and constants come from the series: no numerical solution of the body's motion entered them."
+SERIES_ALONE = (
+    "All its terms and constants come from the series: no numerical solution of the body's motion entered them."
+)
 
 # The finished theory keeps terms with periods under this many years as harmonics, for a reader to find.
 PERIODIC_YEARS = 160
@@ -137,5 +139,5 @@ def solve_analytic(
     """Return the analytic solution. Raises ConvergenceError, for whose message alone `approaches` serve."""
     tolerance /= perihelion_gain(problem.ellipse.e)
     return solved_by_passes(
-        lambda: AnchoredPasses(orbit, problem, tolerance, mean=mean), orbit, problem, approaches, _NOTE
+        lambda: AnchoredPasses(orbit, problem, tolerance, mean=mean), orbit, problem, approaches, SERIES_ALONE
     )
