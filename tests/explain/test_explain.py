@@ -53,6 +53,16 @@ def test_a_cause_has_the_size_that_it_has_alone(plant, trojan):
     )
 
 
+@pytest.mark.parametrize(("factor", "word"), [(1.0002, "large"), (0.9998, "small")])
+def test_a_wrong_gm_is_given_its_sign_and_size(trojan, factor, word):
+    heavier = replace(hansen.Model.jpl(), mass_scale=factor)
+    found = explain(
+        lambda jd: integrators.integrate(trojan, heavier, jd).position, trojan, span=years(trojan, 3)
+    )
+    (cause,) = found.causes
+    assert cause.detail.startswith(f"Every perturber's GM is too {word}, by 0.000200")
+
+
 def test_a_right_propagator_agrees(trojan):
     found = explain(rightly(trojan), trojan)
     assert (found.verdict, found.causes) == ("agrees", ())
