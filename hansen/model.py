@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from numbers import Real
 from typing import Self
@@ -13,6 +13,7 @@ from hansen.constants import GM_SUN_AU3_D2, Array
 from hansen.errors import EphemerisError, HansenWarning, InputError, near_misses
 from hansen.jpl.bodies import ASTEROIDS, BODIES, PLANETS
 from hansen.jpl.ephemeris import Ephemeris, Paths, asteroid_file, open_ephemeris, spk_paths
+from hansen.model_options import ModelOptions
 from hansen.orbits import Ellipse, NonGravitational, Orbit
 
 MOTIONS = ("jpl", "kepler", "nbody")
@@ -25,7 +26,7 @@ LUNAR_QUADRUPOLE_AU2 = 5.6507e-8
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(ModelOptions):
     """Which bodies perturb, how they move, and which smaller forces act.
 
     perturbers: names from `hansen.jpl.BODIES`, or the groups "planets", "big-three" (Ceres, Pallas and
@@ -45,23 +46,15 @@ class Model:
     No series holds the last two: they are for `integrators.integrate`. `Model.jpl()` has both.
     """
 
+    # `ModelOptions` declares every field. This one is repeated only to spell out its default.
     perturbers: Iterable[str] = PLANETS
-    motion: str = "jpl"
-    relativity: bool = True
-    _: KW_ONLY
-    nongravitational: bool = False
-    lunar_term: bool = True
-    mass_scale: float = 1.0
-    ephemeris: Paths = ()
-    barycentric: bool = False
-    oblateness: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "perturbers", _perturber_names(self.perturbers))
         object.__setattr__(self, "ephemeris", spk_paths(self.ephemeris))
         if self.motion not in MOTIONS:
             raise InputError(f"motion must be one of {', '.join(MOTIONS)}, not {self.motion!r}.")
-        for switch in ("relativity", "nongravitational", "lunar_term", "barycentric", "oblateness"):
+        for switch in (each.name for each in fields(self) if isinstance(each.default, bool)):
             if not isinstance(getattr(self, switch), bool | np.bool_):
                 raise InputError(f"{switch} must be true or false, not {getattr(self, switch)!r}.")
             object.__setattr__(self, switch, bool(getattr(self, switch)))

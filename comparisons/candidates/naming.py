@@ -10,6 +10,7 @@ from hansen.errors import EphemerisError
 from hansen.jpl.bodies import ASTEROIDS, PLANETS, title
 from hansen.jpl.ephemeris import Paths, open_ephemeris, spk_paths
 from hansen.model import Model
+from hansen.model_options import remarks
 from hansen.orbits import Orbit
 
 Span = tuple[float, float]
@@ -58,18 +59,10 @@ def describe_model(orbit: Orbit, model: Model, span: Span) -> str:
     files = describe_files(perturbers_files(orbit, model, span)) or "the ephemeris"
     forces = listed(["the Sun", *names])
     parts = [f"{forces} {_MOTIONS[model.motion]} {files}" if names else "the Sun alone, with no perturbers"]
-    if model.barycentric:
-        parts.append("about the barycentre")
-    if model.oblateness:
-        parts.append("with the oblateness of the Sun and Earth")
     parts.append("with relativity" if model.relativity else "without relativity")
     if model.nongravitational and orbit.nongravitational is not None:
         parts.append("with non-gravitational forces")
-    if not model.lunar_term:
-        parts.append("without the lunar term")
-    if model.mass_scale != 1:
-        parts.append(f"masses times {model.mass_scale:g}")
-    return ", ".join(parts)
+    return ", ".join([*parts, *remarks(model)])
 
 
 def describe_extent(spans: Iterable[Span]) -> str:

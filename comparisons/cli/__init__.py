@@ -5,9 +5,9 @@ The command NAME is the module `comparisons.cli.NAME`, which holds
 - a function NAME, whose parameters are Typer's and whose docstring is the help;
 - `EXAMPLE`, one command line, which the help shows.
 
-Shared options, and the functions that turn them into orbits, models and spans, are in `options`; printing
-and publishing a report are in `output`. A command imports anything heavy inside its function, so that the
-help is quick. It raises HansenError for bad input, and reports progress to `logging.getLogger("hansen")`.
+Shared options, and the functions that turn them into orbits, models and spans, are in `options` and `groups`.
+Printing and publishing a report are in `output`. A command imports anything heavy inside its function, so that
+the help is quick. It raises HansenError for bad input, and reports progress to `logging.getLogger("hansen")`.
 
 It ends with another status than 0 by raising; `status` says which exception gives which.
 """
@@ -25,7 +25,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 import hansen
-from comparisons.cli import output, watching
+from comparisons.cli import groups, output, watching
 from comparisons.cli.status import SUMMARY, Status, diagnose
 
 __all__ = ["main", "run"]
@@ -64,7 +64,8 @@ def _application() -> typer.Typer:
     # \b keeps the lines of a paragraph as they are.
     app.callback(epilog=f"\b\nExamples:\n{examples}\n\n{SUMMARY}")(_root)
     for name, module in modules.items():
-        app.command(name, epilog=f"\b\nExample:\n  {module.EXAMPLE}")(_diagnosed(getattr(module, name)))
+        command = _diagnosed(groups.spread(getattr(module, name)))
+        app.command(name, epilog=f"\b\nExample:\n  {module.EXAMPLE}")(command)
     return app
 
 

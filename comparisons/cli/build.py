@@ -8,6 +8,7 @@ from typer import Option
 
 import hansen
 from comparisons.cli import options, output
+from comparisons.cli.groups import Forces, Reading
 
 EXAMPLE = "hansen build juno --order analytic -o juno.hansen"
 
@@ -18,11 +19,9 @@ def build(
     name: options.Name = None,
     order: Annotated[
         str,
-        Option(
-            "--order",
-            metavar="1|2|3|analytic|converged",
-            help="The order in the masses. All orders are analytic, from the series alone, or converged, "
-            "which is semi-numerical.",
+        options.order_option(
+            "The order in the masses. All orders are analytic, from the series alone, or converged, "
+            "which is semi-numerical."
         ),
     ] = "2",
     elements: options.Elements = None,
@@ -32,16 +31,10 @@ def build(
     cut: options.Cuts = None,
     fit_to: options.FitTo = None,
     fit_span: options.FitSpan = None,
-    perturber: options.Perturbers = None,
-    motion: options.Motion = None,
-    no_relativity: options.NoRelativity = False,
-    nongravitational: options.NonGravitational = False,
-    ephemeris: options.Ephemeris = None,
+    *,
+    forces: Forces,
     epoch: options.Epoch = None,
-    units: options.Units = None,
-    frame: options.Frame = None,
-    centre: options.Centre = None,
-    timescale: options.Timescale = None,
+    reading: Reading,
     force: options.Force = False,
 ) -> None:
     """Build a theory, and store it in a file.
@@ -57,11 +50,11 @@ def build(
         raise hansen.InputError(f"{path} is a folder. Give -o the name of a file.")
     if os.path.lexists(path) and not force and not hansen.is_theory_file(path):
         raise foreign(path)
-    keywords = options.reading(ephemeris, units, frame, centre, timescale)
+    keywords = {"ephemeris": forces.ephemeris, **reading.given}
     orbit = options.orbit_from(source, name, epoch, options.for_orbit(source, keywords, fit_to))
     theory = hansen.build(
         orbit,
-        options.model_from(perturber, motion, no_relativity, nongravitational, ephemeris),
+        forces.model(),
         order=options.order_from(order),
         variable=variable or "time",
         span=options.span_from(span),

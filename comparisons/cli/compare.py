@@ -8,6 +8,7 @@ from typer import Option
 
 import hansen
 from comparisons.cli import options, output
+from comparisons.cli.groups import Forces, Reading
 
 if TYPE_CHECKING:
     from comparisons.report import Report
@@ -19,12 +20,7 @@ def compare(
     source: options.Source,
     name: options.Name = None,
     order: Annotated[
-        list[str] | None,
-        Option(
-            "--order",
-            metavar="1|2|3|analytic|converged",
-            help="May be repeated. Default: 1, 2, converged and analytic.",
-        ),
+        list[str] | None, options.order_option("May be repeated. Default: 1, 2, converged and analytic.")
     ] = None,
     elements: options.Elements = None,
     variable: options.Variable = None,
@@ -50,16 +46,10 @@ def compare(
     cut: options.Cuts = None,
     fit_to: options.FitTo = None,
     fit_span: options.FitSpan = None,
-    perturber: options.Perturbers = None,
-    motion: options.Motion = None,
-    no_relativity: options.NoRelativity = False,
-    nongravitational: options.NonGravitational = False,
-    ephemeris: options.Ephemeris = None,
+    *,
+    forces: Forces,
     epoch: options.Epoch = None,
-    units: options.Units = None,
-    frame: options.Frame = None,
-    centre: options.Centre = None,
-    timescale: options.Timescale = None,
+    reading: Reading,
     force: options.Force = False,
     observations: Annotated[
         Path | None,
@@ -91,10 +81,10 @@ def compare(
     from comparisons.report import check_folder
     from hansen.jpl.spk import is_spk_file
 
-    keywords = options.reading(ephemeris, units, frame, centre, timescale)
+    keywords = {"ephemeris": forces.ephemeris, **reading.given}
     dates = options.span_from(span)
-    model = options.model_from(perturber, motion, no_relativity, nongravitational, ephemeris)
-    conventions = {key: value for key, value in keywords.items() if key != "ephemeris"}
+    model = forces.model()
+    conventions = reading.given
     given = _candidate_from(candidate, conventions)
     others = options.for_orbit(source, keywords, reference, fit_to, candidate)
     # Beside a named body, --name can only be the body's in the file of observations.

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import hansen
 from comparisons.cli import options, output
@@ -19,7 +19,7 @@ _DATE_HELP = "in TDB: a year, a Julian date or 2000-01-31. Default: the theory's
 
 
 def ephem(
-    path: Annotated[Path, Argument(metavar="THEORY", help="A file that `hansen build` wrote.")],
+    path: options.TheoryFile,
     start: Annotated[
         str | None, Option("--start", metavar="DATE", help=f"The first date, {_DATE_HELP} first.")
     ] = None,

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 import hansen
 from comparisons.cli import options, output
+from comparisons.cli.groups import Reading
 
 EXAMPLE = "hansen explain mypackage.orbits:propagate --body juno --out out/why"
 
@@ -46,10 +47,8 @@ def explain(
     ] = None,
     out: options.Out = None,
     ephemeris: options.Ephemeris = None,
-    units: options.Units = None,
-    frame: options.Frame = None,
-    centre: options.Centre = None,
-    timescale: options.Timescale = None,
+    *,
+    reading: Reading,
     force: options.Force = False,
 ) -> None:
     """Name the mistakes that set a candidate apart from JPL's force model.
@@ -64,7 +63,7 @@ def explain(
     from comparisons.report import check_folder
     from comparisons.report.tables import cells
 
-    conventions = options.reading(None, units, frame, centre, timescale)
+    conventions = reading.given
     given: Any = file_or_function(candidate, conventions, "CANDIDATE")
     is_table = isinstance(given, File) and not idle_reading(given)[0]
     if body is not None and case is not None:

@@ -1,4 +1,7 @@
-"""Options that several commands share. Give each the default None, or False if it is a switch."""
+"""Options that several commands share. Give each the default None, or False if it is a switch.
+
+Those that always come together are in `groups`.
+"""
 
 import hashlib
 from pathlib import Path
@@ -9,36 +12,17 @@ from typer import Argument, Option
 import hansen
 
 if TYPE_CHECKING:
-    from hansen import Model, Orbit
+    from hansen import Orbit
 
 Source = Annotated[
     str, Argument(metavar="BODY|FILE", help="A named body, such as juno, or a file of orbits.")
 ]
+TheoryFile = Annotated[Path, Argument(metavar="THEORY", help="A file that `hansen build` wrote.")]
 Name = Annotated[str | None, Option("--name", help="The number, name or designation of a body in the file.")]
 Epoch = Annotated[
     str | None,
     Option("--epoch", metavar="DATE", help="The starting date, in TDB: a year, a Julian date or 2000-01-31."),
 ]
-Units = Annotated[str | None, Option("--units", help="The file's units, where it does not state them.")]
-Frame = Annotated[str | None, Option("--frame", help="The file's frame, where it does not state it.")]
-Centre = Annotated[str | None, Option("--centre", help="The file's centre, where it does not state it.")]
-Timescale = Annotated[
-    str | None, Option("--timescale", help="The file's time scale, where it does not state it.")
-]
-
-Perturbers = Annotated[
-    list[str] | None,
-    Option(
-        "--perturber",
-        metavar="NAME",
-        help="A body, or planets, big-three or asteroids; repeat it for more. Default: planets.",
-    ),
-]
-Motion = Annotated[
-    str | None, Option("--motion", metavar="jpl|kepler|nbody", help="How the perturbers move. Default: jpl.")
-]
-NoRelativity = Annotated[bool, Option("--no-relativity", help="Leave out the Sun's relativistic term.")]
-NonGravitational = Annotated[bool, Option("--nongravitational", help="Apply the orbit's A1, A2 and A3.")]
 Ephemeris = Annotated[
     list[Path] | None,
     Option(
@@ -76,38 +60,18 @@ Cuts = Annotated[
     ),
 ]
 
+Jobs = Annotated[int | None, Option("--jobs", metavar="N", help="Bodies at once. Default: one a core.")]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The report's folder. Default: under out/.")]
 Force = Annotated[bool, Option("--force", help="Overwrite files that hansen did not write.")]
 
 
-def model_from(
-    perturbers: list[str] | None = None,
-    motion: str | None = None,
-    no_relativity: bool = False,
-    nongravitational: bool = False,
-    ephemeris: list[Path] | None = None,
-) -> "Model":
-    """Return the model that the options describe. A perturber's entry may be a list with commas."""
-    names = [name for entry in perturbers or ["planets"] for name in entry.split(",")]
-    return hansen.Model(
-        names, motion or "jpl", not no_relativity, nongravitational=nongravitational, ephemeris=ephemeris
-    )
-
-
-def reading(
-    ephemeris: list[Path] | None,
-    units: str | None,
-    frame: str | None,
-    centre: str | None,
-    timescale: str | None,
-) -> dict[str, Any]:
-    """Return the keywords for `load_orbit`, `load_table` and `read_catalogue` that the user gave."""
-    given = {"ephemeris": ephemeris, "units": units, "frame": frame, "centre": centre, "timescale": timescale}
-    return {key: value for key, value in given.items() if value is not None}
+def order_option(explained: str) -> Any:
+    """Return the option --order, whose default each command explains for itself."""
+    return Option("--order", metavar="1|2|3|analytic|converged", help=explained)
 
 
 def orbit_from(source: str, name: str | None, epoch: str | None, keywords: dict[str, Any]) -> "Orbit":
-    """Return the orbit that BODY|FILE, --name, --epoch and the keywords from `reading` describe."""
+    """Return the orbit that BODY|FILE, --name, --epoch and further keywords of `load_orbit` describe."""
     from comparisons.dates import read_date
 
     return hansen.load_orbit(source, name, epoch=None if epoch is None else read_date(epoch), **keywords)
@@ -165,7 +129,7 @@ def fit_from(
 
 
 def for_orbit(source: str, keywords: dict[str, Any], *tables: object) -> dict[str, Any]:
-    """Return the keywords from `reading` that concern the orbit: beside a named body they describe the tables."""
+    """Return those keywords for reading that concern the orbit: beside a named body they describe the tables."""
     if is_file(source) or all(table in (None, "integration", "jpl") for table in tables):
         return keywords
     return {"ephemeris": keywords.get("ephemeris")}

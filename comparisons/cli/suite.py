@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from comparisons.cli import options, output
+from comparisons.cli.groups import Forces, Reading
 from comparisons.suites import SUITES, Options, check_name, run_suite
 from hansen.errors import HansenError, InputError
 
@@ -31,19 +32,11 @@ def suite(
     span: options.Span = None,
     tolerance: options.Tolerance = None,
     quick: Annotated[bool, Option("--quick", help="Run a small version, which takes seconds.")] = False,
-    jobs: Annotated[
-        int | None, Option("--jobs", metavar="N", help="Bodies of a population at once. Default: one a core.")
-    ] = None,
-    perturber: options.Perturbers = None,
-    motion: options.Motion = None,
-    no_relativity: options.NoRelativity = False,
-    nongravitational: options.NonGravitational = False,
-    ephemeris: options.Ephemeris = None,
+    jobs: options.Jobs = None,
+    *,
+    forces: Forces,
     epoch: options.Epoch = None,
-    units: options.Units = None,
-    frame: options.Frame = None,
-    centre: options.Centre = None,
-    timescale: options.Timescale = None,
+    reading: Reading,
     force: options.Force = False,
 ) -> None:
     """Run a study, or all of them.
@@ -57,13 +50,12 @@ def suite(
 
     names = SUITES if study == "all" else (check_name(study),)
     job_count(jobs)
-    if body is None and any((name, epoch, units, frame, centre, timescale)):
+    if body is None and (name or epoch or reading.given):
         raise InputError("--name, --epoch and the options for reading a file describe --body: give it too.")
-    forces = (perturber, motion, no_relativity, nongravitational, ephemeris)
-    keywords = options.reading(ephemeris, units, frame, centre, timescale)
+    keywords = {"ephemeris": forces.ephemeris, **reading.given}
     asked = Options(
         orbit=None if body is None else options.orbit_from(body, name, epoch, keywords),
-        model=options.model_from(*forces) if any(forces) else None,
+        model=forces.model() if forces.given else None,
         span=options.span_from(span),
         tolerance_arcsec=tolerance,
         quick=quick,

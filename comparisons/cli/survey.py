@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from comparisons.cli import options, output
+from comparisons.cli.groups import Forces, Reading
 from comparisons.cli.status import Status
 
 EXAMPLE = "hansen survey MPCORB.DAT --limit 500 --order 1 --order 2 --out out/belt"
@@ -14,10 +15,7 @@ EXAMPLE = "hansen survey MPCORB.DAT --limit 500 --order 1 --order 2 --out out/be
 def survey(
     file: Annotated[Path, Argument(metavar="FILE", help="A catalogue of orbits, such as MPCORB.DAT.")],
     out: options.Out = None,
-    order: Annotated[
-        list[str] | None,
-        Option("--order", metavar="1|2|3|analytic|converged", help="Repeat it for several. Default: 1."),
-    ] = None,
+    order: Annotated[list[str] | None, options.order_option("Repeat it for several. Default: 1.")] = None,
     limit: Annotated[
         int | None, Option("--limit", metavar="N", help="Do the first N entries; a later run may go further.")
     ] = None,
@@ -26,9 +24,7 @@ def survey(
         Option("--subsample", metavar="N", help="Build all orders but the lowest for every Nth entry only."),
     ] = 1,
     retry: Annotated[bool, Option("--retry", help="Do again the bodies that crashed or timed out.")] = False,
-    jobs: Annotated[
-        int | None, Option("--jobs", metavar="N", help="Bodies at once. Default: one a core.")
-    ] = None,
+    jobs: options.Jobs = None,
     scheduler: Annotated[
         str | None,
         Option(
@@ -44,15 +40,9 @@ def survey(
     variable: options.Variable = None,
     span: options.Span = None,
     tolerance: options.Tolerance = None,
-    perturber: options.Perturbers = None,
-    motion: options.Motion = None,
-    no_relativity: options.NoRelativity = False,
-    nongravitational: options.NonGravitational = False,
-    ephemeris: options.Ephemeris = None,
-    units: options.Units = None,
-    frame: options.Frame = None,
-    centre: options.Centre = None,
-    timescale: options.Timescale = None,
+    *,
+    forces: Forces,
+    reading: Reading,
     force: options.Force = False,
 ) -> None:
     """Judge a theory for each orbit of a catalogue.
@@ -64,7 +54,7 @@ def survey(
 
     settings = Settings(
         order or (1,),
-        options.model_from(perturber, motion, no_relativity, nongravitational, ephemeris),
+        forces.model(),
         elements=elements,
         variable=variable or "time",
         span=options.span_from(span),
@@ -73,7 +63,6 @@ def survey(
         subsample=subsample,
     )
     folder = out or output.default_folder("survey", file.stem)
-    reading = options.reading(None, units, frame, centre, timescale)
     try:
         report = run_survey(
             file,
@@ -84,7 +73,7 @@ def survey(
             scheduler=scheduler,
             force=force,
             retry=retry,
-            **reading,
+            **reading.given,
         )
     except KeyboardInterrupt:
         output.say(f"Interrupted. The finished bodies are kept in {folder}: the same command resumes.")

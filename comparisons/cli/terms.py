@@ -3,20 +3,19 @@
 import sys
 import textwrap
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import hansen
-from comparisons.cli import output
+from comparisons.cli import options, output
 
 EXAMPLE = "hansen terms juno.hansen --truncate 1 --format latex > juno.tex"
 _FORMATS = ("table", "csv", "latex")
 
 
 def terms(
-    path: Annotated[Path, Argument(metavar="THEORY", help="A file that `hansen build` wrote.")],
+    path: options.TheoryFile,
     form: Annotated[str, Option("--format", metavar="|".join(_FORMATS), help="What to print.")] = "table",
     truncate: Annotated[
         float | None,

@@ -17,6 +17,7 @@ from comparisons.dates import read_date, read_span
 from comparisons.residuals import STATISTICS
 from hansen.errors import InputError, near_misses
 from hansen.loading import named_bodies
+from hansen.model_options import SERIES_OPTIONS
 from hansen.theory.build import checked_kind
 
 # A side is text, a table of keys or, from Python, the object itself.
@@ -26,10 +27,10 @@ _BUILD = {
     **{"order": (int, str), "elements": str, "variable": str, "tolerance_arcsec": _NUMBER},
     **{"reference": _SIDE, "fit_span": object, "cuts": list},
 }
-FORCES = {
-    **{"perturbers": (list, str), "motion": str, "mass_scale": _NUMBER},
-    **dict.fromkeys(("relativity", "nongravitational", "lunar_term"), bool),
-}
+# What TOML may give for an option of the model, by the type of its default.
+_TOML_TYPES: dict[type, Any] = {bool: bool, float: _NUMBER, str: str, tuple: (list, str)}
+# The keys of the model. The ephemeris stands apart, since it serves the reading of files too.
+FORCES = {each.name: _TOML_TYPES[type(each.default)] for each in SERIES_OPTIONS if each.name != "ephemeris"}
 _KEYS: dict[str, Any] = {
     **{"name": str, "body": _SIDE, "body_name": (str, int), "epoch": object, "span": object},
     **{"candidate": _SIDE, "against": _SIDE, "ephemeris": (list, str)},

@@ -16,6 +16,7 @@ from comparisons.survey.maps import belt_map
 from comparisons.survey.tally import Tally, tally
 from hansen.constants import YEAR_D
 from hansen.model import Model
+from hansen.model_options import remarks
 from hansen.orbits.times import describe_date
 from hansen.theory.build import DEFAULT_TOLERANCE_ARCSEC
 
@@ -58,7 +59,7 @@ def survey_report(rows: Journal, model: Model, *, limited: bool) -> Report:
     options, name, lowest = rows.header["options"], rows.header["catalogue"]["name"], tallies[0]
     span = options["span"] or (epochs and (epochs[0] - 50 * YEAR_D, epochs[1] + 50 * YEAR_D))
     which = f"the {'first ' * limited}{len(rows):,} entries of {name}"
-    step, conditions = options.get("subsample", 1), _conditions(options)
+    step, conditions = options.get("subsample", 1), ", ".join([_conditions(options), *remarks(model)])
     taken = {
         each.label: which
         if each is lowest or step == 1

@@ -19,6 +19,7 @@ from filelock import FileLock, Timeout
 
 from hansen.errors import InputError
 from hansen.files import atomic_write
+from hansen.model_options import SERIES_FORCES
 
 FORMAT, VERSION, NAME = "hansen-survey", 1, "survey.jsonl"
 # The status of an order that a subsample leaves out, and those that may be the machine's fault and not the body's.
@@ -171,7 +172,9 @@ def _resumable(folder: Path, header: Mapping[str, Any]) -> bool:
     with reading(folder) as journal:
         if not len(journal):
             return False
-    old, new, advice = journal.header["options"], header["options"], "or choose another --out"
+    # A journal lacks the forces that were added to hansen after it was begun. They had no part in its rows.
+    old = {each.name: each.default for each in SERIES_FORCES} | journal.header["options"]
+    new, advice = header["options"], "or choose another --out"
     if journal.header["catalogue"].get("sha256") != header["catalogue"]["sha256"]:
         raise InputError(
             f"{folder} holds a survey of {journal.header['catalogue'].get('name')}, whose content differs from "

@@ -12,6 +12,7 @@ from comparisons.survey.journal import file_checksum
 from hansen.errors import InputError
 from hansen.jpl.ephemeris import spk_paths
 from hansen.model import Model
+from hansen.model_options import SERIES_OPTIONS
 
 _LONGEST_TIMEOUT_S = 1e6
 
@@ -74,12 +75,8 @@ class Settings:
             "span": self.span and [float(date) for date in self.span],
             "tolerance_arcsec": self.tolerance_arcsec,
             "timeout_s": float(self.timeout_s),
+            **{each.name: getattr(model, each.name) for each in SERIES_OPTIONS},
             "perturbers": list(model.names),
-            "motion": model.motion,
-            "relativity": model.relativity,
-            "nongravitational": model.nongravitational,
-            "lunar_term": model.lunar_term,
-            "mass_scale": model.mass_scale,
             "ephemeris": [file_checksum(Path(path)) for path in spk_paths(model.ephemeris)],
             **({"subsample": self.subsample} if self.subsample > 1 else {}),
         }

@@ -11,6 +11,7 @@ from comparisons.suites.shared.cases import Case
 from comparisons.suites.shared.orbit_family import APHELION_AU, Family
 from hansen.constants import YEAR_D
 from hansen.model import Model
+from hansen.model_options import remarks
 from hansen.theory.build import DEFAULT_TOLERANCE_ARCSEC
 
 JUDGE = (
@@ -39,7 +40,7 @@ def forces(case: Case) -> str:
     words.append("with relativity" if model.relativity else "without relativity")
     if model.nongravitational and case.orbit.nongravitational:
         words.append("with non-gravitational forces")
-    return ", ".join([*words, f"from {describe_span(case.span)}"])
+    return ", ".join([*words, *remarks(model), f"from {describe_span(case.span)}"])
 
 
 def tolerance(case: Case) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from hansen.constants import YEAR_D
 from hansen.model import Model
+from hansen.model_options import remarks
 from hansen.orbits import Ellipse, Orbit
 from hansen.orbits.times import describe_date
 from hansen.theory.results.slow_terms import argument_text
@@ -71,11 +72,9 @@ def forces_text(model: Model, orbit: Orbit) -> str:
     forces = ["the Sun, with its relativistic term" if model.relativity else "the Sun"]
     if model.names:
         forces.append(f"{', '.join(model.names)}, moving {_MOTIONS[model.motion]}")
-    if model.mass_scale != 1:
-        forces.append(f"their masses times {model.mass_scale:g}")
     if model.nongravitational and orbit.nongravitational is not None:
         forces.append("the orbit's non-gravitational terms")
-    return "; ".join(forces)
+    return "; ".join([*forces, *remarks(model)])
 
 
 def ellipse_text(elements: str, ellipse: Ellipse) -> str:
