@@ -1,4 +1,4 @@
-"""Markdown, HTML and XML files that end with a comment holding their checksum, by which hansen knows its own."""
+"""Text files that end with a comment holding their checksum, by which hansen knows its own."""
 
 import hashlib
 import os
@@ -8,7 +8,6 @@ from pathlib import Path
 from hansen.errors import InputError
 from hansen.files import atomic_write
 
-_COMMENT = "<!-- Written by hansen: {} -->\n"
 _SIGNED = re.compile(rb"(.*\n)[^\n]*Written by hansen: (\w+)[^\n]*\n*", re.DOTALL)
 _LARGEST_BYTES = 1 << 28
 
@@ -29,12 +28,13 @@ def check_signed(path: Path, *, force: bool = False) -> None:
         raise foreign(path)
 
 
-def write_signed(path: Path, text: str, *, force: bool = False) -> None:
-    """Write text that ends with a line end, atomically."""
+def write_signed(path: Path, text: str, *, force: bool = False, comment: str = "<!-- {} -->") -> None:
+    """Write text that ends with a line end, atomically. `comment` is the form of a comment in the file's language."""
     check_signed(path, force=force)
     body = text.encode(errors="replace")
+    last_line = comment.format(f"Written by hansen: {_signature(body)}") + "\n"
     with atomic_write(path) as file:
-        file.write(body + _COMMENT.format(_signature(body)).encode())
+        file.write(body + last_line.encode())
 
 
 def foreign(path: Path) -> InputError:

@@ -44,12 +44,12 @@ def validate(
     from comparisons import validate as study
     from comparisons.report import check_folder
     from comparisons.report.tables import cells
-    from comparisons.validate.gate_file import check_gate_file
+    from comparisons.signed import check_signed
 
     folder = out or output.default_folder("validate", function)
     check_folder(folder, force=force)
     if gates is not None:
-        check_gate_file(gates, force=force)
+        check_signed(gates, force=force)
     validation = study.validate(
         function, cases=case, years=years, timeout_s=timeout, with_causes=not no_explain
     )

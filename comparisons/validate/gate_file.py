@@ -7,24 +7,14 @@ from pathlib import Path
 
 from comparisons.candidates.radius import gross_radius
 from comparisons.gates.file import VERSION
-from comparisons.report.folder import checksum, foreign
+from comparisons.signed import write_signed
 from comparisons.validate.running import CaseRun, Validation
-from comparisons.verdicts import is_signed
 from hansen.errors import InputError
-from hansen.files import atomic_write
 
 # A limit is this many times what was measured, so that another machine's rounding does not break it.
 MARGIN = 1.5
 # Nor is it under a metre, or under so many times the reference's own error.
 LEAST_LIMIT_KM, REFERENCE_MARGIN = 1e-3, 3
-
-
-def check_gate_file(path: Path, *, force: bool = False) -> None:
-    """Raise InputError if writing here would destroy a file that hansen did not write, or that has been edited."""
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path} is not an ordinary file. Give the name of a file.")
-    if os.path.lexists(path) and not force and not is_signed(path):
-        raise foreign(path)
 
 
 def write_gates(validation: Validation, path: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -38,14 +28,12 @@ def write_gates(validation: Validation, path: str | os.PathLike[str], *, force: 
         )
     if all(map(_obstacle, validation.runs)):
         raise InputError(f"No run of {validation.name} could pass a gate, so there is no level to keep.")
-    check_gate_file(Path(path), force=force)
     head = (
         f"# From hansen validate. Each limit is {MARGIN:g} times the distance that was measured, rounded up.\n"
         f"version = {VERSION}\n"
     )
-    body = "\n".join([head, *(_entry(run, validation.function.name) for run in validation.runs), ""]).encode()
-    with atomic_write(Path(path)) as file:
-        file.write(body + f"# Written by hansen: {checksum(body)[:16]}\n".encode())
+    body = "\n".join([head, *(_entry(run, validation.function.name) for run in validation.runs), ""])
+    write_signed(Path(path), body, force=force, comment="# {}")
 
 
 def _obstacle(run: CaseRun) -> str | None:
