@@ -1,7 +1,8 @@
 """Every public name of the last release still stands, and takes the calls that it took.
 
-public-names.json is the release's listing. Names, optional arguments and the members of a constant may be added
-without touching it. At a release, and only then, renew it with that release's sources on the path:
+public-names.json is the listing of commit 65c8478, which holds every earlier release's names. Names, optional
+arguments and the members of a constant may be added without touching it. At a release, and only then, renew it with
+that release's sources on the path:
 
     python tests/project/test_public_names.py > tests/project/public-names.json
 """
@@ -34,6 +35,7 @@ MODULES = (
     *(f"hansen.{name}" for name in ("classical", "constants", "export", "jpl", "loading", "model", "orbits")),
     *(f"comparisons.{name}" for name in ("cli", "compare", "gates", "report", "report.style", "residuals")),
     *(f"comparisons.{name}" for name in ("suites", "survey", "terms", "trials")),
+    *("hansen.observations", "comparisons.explain", "comparisons.observed", "comparisons.validate"),
 )
 OPERATORS = {
     f"__{name}__"
@@ -62,6 +64,7 @@ def returned():
     fitted = hansen.build(juno, model, order=1, elements="fitted", span=span, tolerance_arcsec=1)
     problem = hansen.classical.Problem.from_orbit(juno, "jupiter")
     first = hansen.classical.first_order(problem)
+    compared = compare(juno, model, orders=[1], span=span)
     return {
         **{
             f"a theory ({kind})": hansen.load_theory(STORED_THEORIES / f"{kind}.hansen")
@@ -70,7 +73,8 @@ def returned():
         "theory.fit": fitted.fit,
         "theory.perturbations()": fitted.perturbations(juno.epoch),
         "integrate_orders().terms[0]": integrators.integrate_orders(juno, model, span, 1).terms[0],
-        "one of compare().budgets": next(iter(compare(juno, model, orders=[1], span=span).budgets.values())),
+        "one of compare().budgets": next(iter(compared.budgets.values())),
+        "compare()": compared,
         "model.open_ephemeris()": model.open_ephemeris(),
         "problem.mutual_angles": problem.mutual_angles,
         "first_order()": first,
@@ -164,7 +168,7 @@ def public_names():
         own = re.findall(r"^(?:def |class |(?=[A-Z]))([A-Za-z]\w*)", inspect.getsource(module), re.M)
         own = [name for name in own if hasattr(module, name)]
         yield from (f"{module.__name__}:{name}" for name in getattr(module, "__all__", own))
-    yield from (f"hansen:{name}" for name in ("classical", "export", "jpl", "orbits"))
+    yield from (f"hansen:{name}" for name in ("classical", "export", "jpl", "observations", "orbits"))
     yield from (f"comparisons.suites.{name.replace('-', '_')}:run" for name in SUITES)
     yield from returned()
     yield from commands()

@@ -40,9 +40,10 @@ def test_a_loaded_theory_gives_the_same_bits(any_theory, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["poisson", "eccentric", "partial", "piecewise"])
-def test_files_of_format_1_still_open(kind):
-    expected = json.loads((STORED / "positions.json").read_text())
-    theory = hansen.load_theory(STORED / f"{kind}.hansen")
+@pytest.mark.parametrize("folder", ["format-1", "format-2"])
+def test_files_of_each_released_format_still_open(folder, kind):
+    expected = json.loads((STORED.parent / folder / "positions.json").read_text())
+    theory = hansen.load_theory(STORED.parent / folder / f"{kind}.hansen")
     assert theory.position(expected["jd"]) == pytest.approx(np.array(expected[kind]), abs=1e-12)
     assert len(theory.terms()) == theory.term_count > 0
 

@@ -25,9 +25,7 @@ from hansen.theory.harmonic.passes import Passes, solved_by_passes
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.harmonic.sampling import Sampler
 
-SERIES_ALONE = (
-    "All its terms and constants come from the series: no numerical solution of the body's motion entered them."
-)
+SERIES_ALONE = "All its terms and constants come from the series: no numerical solution of the body's motion entered them."
 
 # The finished theory keeps terms with periods under this many years as harmonics, for a reader to find.
 PERIODIC_YEARS = 160
