@@ -16,7 +16,7 @@ from comparisons.report.text import arcsec
 from comparisons.trials import describe
 from hansen.constants import CENTURY_D
 from hansen.orbits.times import describe_date
-from hansen.theory.results.poisson_theory import PoissonTheory
+from hansen.studies import PoissonTheory
 
 __all__ = ["constants_text", "readable_basis", "term_table"]
 

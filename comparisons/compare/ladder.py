@@ -7,7 +7,7 @@ from typing import Any
 import hansen
 from comparisons.trials import Trial, attempt, describe
 from hansen.errors import InputError
-from hansen.theory.build import checked_kind
+from hansen.studies import checked_kind
 
 _DEFAULT_ORDERS = (1, 2, "converged", "analytic")
 _VARIABLES = ("time", "eccentric", "partial")

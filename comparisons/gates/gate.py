@@ -18,7 +18,7 @@ from comparisons.residuals import STATISTICS
 from hansen.errors import InputError, near_misses
 from hansen.loading import named_bodies
 from hansen.model_options import SERIES_OPTIONS
-from hansen.theory.build import checked_kind
+from hansen.studies import checked_kind
 
 # A side is text, a table of keys or, from Python, the object itself.
 _NUMBER, _SIDE = (int, float), object

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 import integrators
-from hansen._threads import serial_blas
 from hansen.constants import Array
 from hansen.errors import InputError
 from hansen.model import Model
@@ -14,6 +13,7 @@ from hansen.observations import Observations
 from hansen.observations.correction import correct
 from hansen.observations.outcome import Correction
 from hansen.orbits import Orbit
+from hansen.studies import serial_blas
 
 
 @dataclass(frozen=True, eq=False)

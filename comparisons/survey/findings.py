@@ -18,7 +18,7 @@ from hansen.constants import YEAR_D
 from hansen.model import Model
 from hansen.model_options import remarks
 from hansen.orbits.times import describe_date
-from hansen.theory.build import DEFAULT_TOLERANCE_ARCSEC
+from hansen.studies import DEFAULT_TOLERANCE_ARCSEC
 
 # Each class runs from the bound before it up to its own.
 _REGIONS = {

@@ -14,14 +14,10 @@ from comparisons.suites.shared import samples
 from comparisons.suites.shared.cases import Case, perturbed
 from comparisons.suites.shared.envelope import envelope
 from comparisons.suites.shared.population import Workers, population_table
-from hansen._threads import serial_blas
 from hansen.constants import YEAR_D
 from hansen.jpl import PLANETS
 from hansen.orbits.times import year_to_jd
-from hansen.theory.accuracy import exact_motion
-from hansen.theory.build import DEFAULT_TOLERANCE_ARCSEC
-from hansen.theory.dispatch import pose, unchecked_series
-from hansen.theory.request import Request
+from hansen.studies import DEFAULT_TOLERANCE_ARCSEC, build_with_planted_fault
 
 KINDS = {
     "first order": 1,
@@ -130,22 +126,15 @@ def _body(case: Case) -> list[dict[str, Any]]:
 def _planted(case: Case) -> dict[str, Any]:
     """Return relativity's effect, and each theory's error when the series' rates alone lack it."""
     row: dict[str, Any] = {"Body": case.name, "effect": case.effect_of(relativity=False)}
+    tolerance = case.tolerance_arcsec or DEFAULT_TOLERANCE_ARCSEC
     for order in ("analytic", "converged"):
         try:
-            row[order] = case.error_of(_without_relativity(case, order))
+            row[order] = case.error_of(
+                build_with_planted_fault(case.orbit, case.model, order, case.span, tolerance)
+            )
         except hansen.ConvergenceError:
             row[order] = math.nan
     return row
-
-
-def _without_relativity(case: Case, order: str) -> "hansen.Theory":
-    """Return a theory whose grids lack relativity, while any numerical solution that it draws on has it."""
-    tolerance = case.tolerance_arcsec or DEFAULT_TOLERANCE_ARCSEC
-    request = Request(case.model, order, "mean", "time", case.span, tolerance, None)
-    field = request.field(case.orbit)
-    with serial_blas(), np.errstate(all="ignore"):
-        problem = replace(pose(case.orbit, field, request), forces=field.forces._replace(relativity=False))
-        return unchecked_series(case.orbit, problem, exact_motion(case.orbit, field, request), request)[0]
 
 
 def _predicted(case: Case, fit_span: tuple[float, float]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from importlib import metadata
 from typing import NamedTuple
 
-from hansen.theory.build import DEFAULT_TOLERANCE_ARCSEC
+from hansen.studies import DEFAULT_TOLERANCE_ARCSEC
 
 _NBODY = "The Sun and eight planets start from DE440, about their barycentre, under Newton's law alone."
 _TOLERANCE = f"at a tolerance of {DEFAULT_TOLERANCE_ARCSEC:g}″"

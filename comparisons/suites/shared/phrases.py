@@ -12,7 +12,7 @@ from comparisons.suites.shared.orbit_family import APHELION_AU, Family
 from hansen.constants import YEAR_D
 from hansen.model import Model
 from hansen.model_options import remarks
-from hansen.theory.build import DEFAULT_TOLERANCE_ARCSEC
+from hansen.studies import DEFAULT_TOLERANCE_ARCSEC
 
 JUDGE = (
     "An error is the largest angle, seen from the Sun, between a theory and a Cartesian integration of the same "

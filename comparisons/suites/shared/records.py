@@ -11,7 +11,7 @@ from scipy.interpolate import make_interp_spline
 import hansen
 import integrators
 from comparisons.residuals import largest_arcsec
-from hansen.series.records import fit_records
+from hansen.studies import fit_records
 
 _RECORDS_A_REVOLUTION = (1 / 4, 1 / 2, 1, 2)
 _SPLINE_DEGREE = 7

@@ -16,7 +16,7 @@ from hansen.jpl import ASTEROIDS, PLANETS
 from hansen.model import GROUPS, Model
 from hansen.orbits import Orbit
 from hansen.orbits.times import jd_to_year
-from hansen.theory.build import DEFAULT_TOLERANCE_ARCSEC
+from hansen.studies import DEFAULT_TOLERANCE_ARCSEC
 
 _DATES = 2001
 # A jump is the difference between the medians over this long after a date and before it.
