@@ -2,14 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: report test lint gates reports bench
+.PHONY: report test test-all lint gates reports bench
 
 report: $(VENV)/.with-base
 	$(BIN)/hansen compare juno --out out/juno
 	@echo "Open out/juno/report.html"
 
+# A file's tests stay in one process, so that they share its builds.
+PYTEST := $(BIN)/pytest -n auto --dist loadfile
+
 test: $(VENV)/.with-test
-	$(BIN)/pytest -n auto $(PYTEST_ARGS)
+	$(PYTEST) -m "not slow" $(PYTEST_ARGS)
+
+# Also the slow tests, and those that need an extra.
+test-all: $(foreach extra,test asteroids bench cluster docs rebound,$(VENV)/.with-$(extra))
+	$(PYTEST) $(PYTEST_ARGS)
 
 lint: $(VENV)/.with-dev
 	$(BIN)/ruff check .

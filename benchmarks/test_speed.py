@@ -18,10 +18,17 @@ BESIDE_JUNO = hansen.Orbit.from_state(
 )
 
 
-@pytest.fixture(scope="module")
-def stored(tmp_path_factory):
-    path = tmp_path_factory.mktemp("theory") / "juno.hansen"
-    hansen.build(JUNO, order="converged").truncate(0.01).save(path)
+THEORIES = {
+    "truncated": lambda: hansen.build(JUNO, order="converged").truncate(0.01),
+    "analytic": lambda: hansen.build(JUNO, order="analytic"),
+}
+
+
+@pytest.fixture(scope="module", params=THEORIES)
+def stored(request, tmp_path_factory):
+    """A theory's file, named for its kind: a short ephemeris, or the README's theory with every term."""
+    path = tmp_path_factory.mktemp("theory") / request.param
+    THEORIES[request.param]().save(path)
     return path
 
 
@@ -42,7 +49,7 @@ def test_one_date_summed_warm(beside, carry, stored):
         return [theory.position(jd) for jd in dates]
 
     beside(
-        "one date, summed, 100 calls in a row",
+        f"{stored.name}: one date, summed, 100 calls in a row",
         work,
         lambda: carry(BESIDE_JUNO, END),
         1 / 500,
@@ -58,13 +65,17 @@ def test_one_date_summed_cold(note, carry, stored):
         theirs.append(timeit.timeit(lambda: carry(BESIDE_JUNO, END), number=1))
         own.append(timeit.timeit(lambda: theory.position(END), number=1))
     times = np.median(theirs) / np.median(own)
-    note(f"one date, summed, just after ASSIST: {np.median(own) * 1e3:.3g} ms, {times:.0f} times faster")
+    note(
+        f"{stored.name}: one date, summed, just after ASSIST: {np.median(own) * 1e3:.3g} ms, {times:.0f} times faster"
+    )
     assert times >= 500
 
 
 def test_many_dates_summed(beside, stored, segment):
     theory, jd = hansen.load_theory(stored), scattered(999)
-    beside("999 positions, summed", lambda: theory.position(jd), lambda: segment.compute(jd), 47)
+    beside(
+        f"{stored.name}: 999 positions, summed", lambda: theory.position(jd), lambda: segment.compute(jd), 47
+    )
 
 
 @pytest.mark.parametrize("count", [1000, 100_000])
@@ -72,7 +83,12 @@ def test_many_dates_summed(beside, stored, segment):
 def test_many_dates_interpolated_warm(beside, stored, segment, what, count):
     method, jd = getattr(hansen.load_theory(stored), what), scattered(count)
     peer = segment.compute if what == "position" else segment.compute_and_differentiate
-    beside(f"{what} at {count:,} dates, interpolated, warm", lambda: method(jd), lambda: peer(jd), 0.5)
+    beside(
+        f"{stored.name}: {what} at {count:,} dates, interpolated, warm",
+        lambda: method(jd),
+        lambda: peer(jd),
+        0.5,
+    )
 
 
 @pytest.mark.parametrize("what", ["position", "velocity"])
@@ -80,7 +96,7 @@ def test_many_dates_interpolated_fresh(beside, stored, segment, what):
     jd = scattered(100_000)
     peer = segment.compute if what == "position" else segment.compute_and_differentiate
     beside(
-        f"{what} at 100,000 dates, interpolated, fresh from the file",
+        f"{stored.name}: {what} at 100,000 dates, interpolated, fresh from the file",
         lambda theory: getattr(theory, what)(jd),
         lambda: peer(jd),
         1.5,
