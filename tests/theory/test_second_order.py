@@ -86,13 +86,13 @@ def test_an_orbit_that_nears_mars(miss_arcsec):
 
 @pytest.mark.parametrize("fault", ["the planets stay on their ellipses", "half the quadratic terms"])
 def test_a_missing_product_is_found_out(juno, miss_arcsec, monkeypatch, fault):
-    right = second_order._in_planet
+    right = second_order._planet_shifts
     if fault == "half the quadratic terms":
         monkeypatch.setattr(second_order, "QUADRATIC", [])
     else:
         monkeypatch.setattr(
             second_order,
-            "_in_planet",
+            "_planet_shifts",
             lambda moved, *rest: right(replace(moved, values=0 * moved.values), *rest),
         )
     with pytest.warns(hansen.HansenWarning, match="miss order 2"):

@@ -104,7 +104,7 @@ class AnchoredPasses(Passes):
 
     def solution(self, orbit: Orbit, note: str) -> HarmonicSolution:
         """Return the latest solution, with constants that allow for the terms in three planets."""
-        grids = {key[0]: sample.grid for key, sample in self.sampler.samples.items() if len(key) == 1}
+        grids = {key[0]: grid for key, grid in self.sampler.grids.items() if len(key) == 1}
         self.unheld = four_angles.at_epoch(self.problem, grids, self.solved.variables)
         return super().solution(orbit, note)
 

@@ -1,4 +1,17 @@
-"""How far a harmonic of the rates can move the body over the span."""
+"""The effect of a harmonic of the rates: how far, in radians, it could move the body within the span.
+
+Grids and series are cut by this measure, and not by a harmonic's own size, because integration magnifies slow
+harmonics. T is the time, scaled to run from −1 to 1 over the span, and a frequency Ω is in radians per unit of T.
+
+A harmonic has an amplitude in each of the nine rows of `equations.rates`, and acts in three ways:
+
+    effect² = Σ |once · rate|²                  the seven variables' rates, which are integrated once
+            + |twice · (3 d′ + 1.5 e w_c′)|²    the change in the mean motion, which is integrated again into n δz
+            + |ν|² + |u|²                       the last two rows, which are not integrated
+
+`once` and `twice` are the gains of one and of two integrations, and depend on Ω. −(3d + 1.5 e w_c) is the mean over
+the orbit of Hansen's function W̄₀, by (63).
+"""
 
 from typing import Any, NamedTuple
 
@@ -15,57 +28,64 @@ ABSORBED_FREQUENCY = 5.0
 
 
 class Gains(NamedTuple):
-    """What integration makes of a harmonic of frequency Ω, on an ellipse of eccentricity `e`.
+    """The factors by which integration magnifies a harmonic of frequency Ω.
 
-    One integration gains `scale` / max(Ω, `slowest`). The two that reach n δz gain that times the mean motion
-    `motion`, and again by `drift` if a neglected harmonic would change the mean motion, or else by the same factor.
+        once = scale / max(Ω, slowest)
+        twice = once × mean_motion × (drift_time, or where that is 0, once)
+
+    `mean_motion` is the body's, in radians per unit of T, and `e` is its eccentricity.
     """
 
     scale: float
     slowest: float
-    drift: float
-    motion: float
+    drift_time: float
+    mean_motion: float
     e: float
 
     @classmethod
     def on(cls, problem: HarmonicProblem, *, secular_given: bool) -> "Gains":
-        """Return a problem's gains. With `secular_given` a neglected harmonic causes no drift."""
-        own = problem.angles[problem.own].rate, problem.ellipse.e
+        """Return a problem's gains. `secular_given` says that the secular part is taken from the real motion."""
+        mean_motion, e = problem.angles[problem.own].rate, problem.ellipse.e
         if secular_given:
-            return cls(1.0, ABSORBED_FREQUENCY, 0.0, *own)
-        # A harmonic's value at the epoch enters the constants, and so the mean motion.
-        reach = 1 + abs(problem.epoch_time)
-        return cls(2.0, 2 / reach, reach / 2, *own)
+            return cls(1.0, ABSORBED_FREQUENCY, 0.0, mean_motion, e)
+        # The constants are set at the epoch, so a harmonic's integral counts from there. It reaches 2/Ω, but never
+        # more than the time that has passed. Its value at the epoch, up to 1/Ω, goes into the mean motion, and
+        # makes n δz drift for all that time.
+        longest_time = 1 + abs(problem.epoch_time)
+        return cls(2.0, 2 / longest_time, longest_time / 2, mean_motion, e)
 
     def of(self, speed: Array) -> tuple[Array, Array]:
-        """Return the gains of one and of two integrations."""
+        """Return `once` and `twice` for harmonics whose |Ω| is `speed`."""
         once = self.scale / np.maximum(speed, self.slowest)
-        return once, once * (self.drift * self.motion if self.drift else once * self.motion)
+        return once, once * ((self.drift_time or once) * self.mean_motion)
 
     def squared_effects(self, rows: Any, once: Array, twice: Array, *, summed: bool) -> tuple[Array, Array]:
-        """Return the squared effects of a real FFT's harmonics, given as (the kernel's rows, degree, harmonic).
+        """Return the squared effects of some harmonics, and their squared rates of the mean motion before any gain.
 
-        They have the shape (degree, harmonic), or if `summed` (1, harmonic). With them come the squared changes
-        in the mean motion before any gain, summed over the degrees.
+        `rows` has the shape (row, degree, harmonic), where the degrees may also be times. It holds the coefficients
+        of a real FFT, which are half the amplitudes. The effects have the shape (degree, harmonic), or if `summed`
+        over the degrees, (1, harmonic). The rates of the mean motion are always summed, to the shape (harmonic,).
         """
-        power, plain = np.zeros((1 if summed else rows.shape[1], rows.shape[2])), np.zeros(rows.shape[2])
-        _add_effects(np.ascontiguousarray(rows), once, twice, self.e, power, plain)
-        return power, plain
+        effects = np.zeros((1 if summed else rows.shape[1], rows.shape[2]))
+        motion = np.zeros(rows.shape[2])
+        _add_effects(np.ascontiguousarray(rows), once, twice, self.e, effects, motion)
+        return effects, motion
 
 
 @compiled(fastmath={"contract"})
-def _add_effects(block: Any, once: Array, twice: Array, e: float, out: Array, plain: Array) -> None:
-    for degree in range(block.shape[1]):
-        total = out[degree % len(out)]
-        d, w_c = block[D, degree], block[WC, degree]
+def _add_effects(rows: Any, once: Array, twice: Array, e: float, effects: Array, motion: Array) -> None:
+    """Add the module's formula to `effects`. Each coefficient is doubled, to make it an amplitude."""
+    for degree in range(rows.shape[1]):
+        total = effects[degree % len(effects)]
+        d, w_c = rows[D, degree], rows[WC, degree]
         for i in range(len(total)):
-            # The mean of W̄₀ over the orbit, which is the change in the mean motion.
-            real, imaginary = 6.0 * d[i].real + 3 * e * w_c[i].real, 6.0 * d[i].imag + 3 * e * w_c[i].imag
-            size = real * real + imaginary * imaginary
-            total[i] += size * twice[i] * twice[i]
-            plain[i] += size
-        for row in range(len(block)):
-            values = block[row, degree]
+            real = 6.0 * d[i].real + 3 * e * w_c[i].real
+            imaginary = 6.0 * d[i].imag + 3 * e * w_c[i].imag
+            square = real * real + imaginary * imaginary
+            total[i] += square * twice[i] * twice[i]
+            motion[i] += square
+        for row in range(len(rows)):
+            values = rows[row, degree]
             for i in range(len(total)):
                 real, imaginary = 2.0 * values[i].real, 2.0 * values[i].imag
                 total[i] += (real * real + imaginary * imaginary) * (once[i] * once[i] if row < NU else 1.0)

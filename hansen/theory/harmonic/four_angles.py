@@ -1,26 +1,30 @@
-"""What the terms in three planets, which no grid holds, amount to at the epoch.
+"""The sum at the epoch of the terms in four angles, the body's and three planets', which no grid holds.
 
-Each is far below the tolerance, and so is their sum. But the constants make the series meet the state at the epoch,
-so what is missing there goes into the mean motion, and grows a hundredfold over the span. The largest such terms
-are one planet's rates, shifted by what two others do to the body. Their sum is found by multiplying the series.
+Each such term is far below the tolerance, and so is their sum. But the analytic theory's constants make the series meet
+the given state at the epoch. What is missing there goes into the mean motion, and grows a hundredfold over the span.
+So the constants must allow for the sum, though the terms themselves stay out of the theory.
+
+The largest of them are products. A harmonic S exp(iθ) of one planet's slopes, which are its rates' derivatives by the
+variables, meets a harmonic X exp(iφ) of the variables in two other planets. The product is a rate, with the integral
+
+    ∫ Re(S exp(iθ)) Re(X exp(iφ)) dT = ½ Im[S X exp(i(θ + φ)) / (θ′ + φ′) + S X̄ exp(i(θ − φ)) / (θ′ − φ′)]
+
+T is the time, scaled to run from −1 to 1 over the span, and frequencies are in radians per unit of T.
 """
 
 import numpy as np
 
 from hansen.constants import Array
 from hansen.series import chebyshev
-from hansen.series.codes import HARMONIC_SHIFT, runs
+from hansen.series.codes import HARMONIC_SHIFT, Integers, runs
 from hansen.series.grid import Grid
 from hansen.series.poisson import Complex, PoissonSeries
 from hansen.theory.equations.rates import GAMMA, NU, Z
 from hansen.theory.harmonic import tradeoffs
-from hansen.theory.harmonic.grid_rates import rate_spectrum
 from hansen.theory.harmonic.problem import HarmonicProblem
+from hansen.theory.harmonic.slopes import BY_BODY, slope_spectrum
 
-# The step of a difference that gives the rates' derivatives to about a millionth.
-_STEP = 1e-7
-
-# Only this many of the largest harmonics of each planet's rates are multiplied, which bounds the cost,
+# Only this many of the largest harmonics of each planet's slopes are multiplied, which bounds the cost,
 RATE_HARMONICS = 300
 # and only this many of the shifts that the other planets cause.
 SHIFT_HARMONICS = 1000
@@ -29,64 +33,58 @@ FADING_FREQUENCY = 2.0
 
 
 def at_epoch(problem: HarmonicProblem, grids: dict[str, Grid], variables: PoissonSeries) -> Array:
-    """Return the sum at the epoch of the seven variables' terms in three planets; `grids` hold each planet's rates."""
-    pairs = variables.part(variables.fields.second != 0)
+    """Return what the terms in three planets add to each of the seven variables at the epoch, in radians.
+
+    `variables` is the solution without them, and `grids` has, for each planet, a grid that resolves its rates.
+    """
+    in_two_planets = variables.part(variables.fields.second != 0)
     total = np.zeros(7)
-    if not len(pairs.codes):
+    if not len(in_two_planets.codes):
         return total
-    heads, shifts = _harmonics_at_epoch(problem, pairs)
-    speeds, (first, second, *_) = heads.frequencies(problem.angles), heads.fields
+    harmonics, shifts = _harmonics_at_epoch(problem, in_two_planets)
+    shift_frequency, fields = harmonics.frequencies(problem.angles), harmonics.fields
     for name, grid in grids.items():
-        place = variables.names.index(name)
-        apart = np.flatnonzero((first != place) & (second != place))
-        apart = apart[_largest(shifts[apart], SHIFT_HARMONICS)]
-        if not len(apart):
+        index = variables.names.index(name)
+        by_others = np.flatnonzero((fields.first != index) & (fields.second != index))
+        chosen = by_others[_largest(shifts[by_others], SHIFT_HARMONICS)]
+        if not len(chosen):
             continue
-        frequency, slopes = _slopes_at_epoch(problem, grid)
-        for sign, shift in ((1, shifts[apart]), (-1, shifts[apart].conj())):
-            divisor = frequency[:, None] + sign * speeds[apart]
-            # A slow term is not known well enough to be divided, so it fades out.
-            gain = divisor / (divisor**2 + FADING_FREQUENCY**2)
-            total += np.einsum("vra,av->r", slopes, gain @ shift[:, :GAMMA]).imag / 2
+        slope_frequency, slopes = _largest_slopes(problem, grid)
+        for sign, shift in ((1, shifts[chosen]), (-1, shifts[chosen].conj())):
+            divisor = slope_frequency[:, None] + sign * shift_frequency[chosen]
+            inverse = divisor / (divisor**2 + FADING_FREQUENCY**2)
+            total += np.einsum("rvh,hv->r", slopes, inverse @ shift[:, BY_BODY]).imag / 2
+    # An error in Z itself does not grow.
     total[Z] = 0
     return total
 
 
 def _harmonics_at_epoch(problem: HarmonicProblem, series: PoissonSeries) -> tuple[PoissonSeries, Complex]:
-    """Return a term of each harmonic, and the harmonic's complex value at the epoch."""
+    """Return one term of each harmonic, to name it by, and its X exp(iφ) at the epoch: (harmonic, variable)."""
     time, degree = problem.epoch_time, series.fields.degree
     starts = runs(series.codes, HARMONIC_SHIFT)[:-1]
     amplitudes = np.add.reduceat(series.values * chebyshev.at(time)[0, degree, None], starts)
-    heads = series.part(starts)
-    phases = heads.over_terms(
+    harmonics = series.part(starts)
+    phases = harmonics.over_terms(
         [problem.angles[name].phase + problem.angles[name].rate * time for name in series.names]
     )
-    return heads, amplitudes * np.exp(1j * phases)[:, None]
+    return harmonics, amplitudes * np.exp(1j * phases)[:, None]
 
 
-def _slopes_at_epoch(problem: HarmonicProblem, grid: Grid) -> tuple[Array, Complex]:
-    """Return a planet's harmonics' frequencies, and their derivatives at the epoch: (variable, rate, harmonic)."""
-    grid = grid._replace(times=1)
-    steps = [np.zeros(7), *(_STEP * np.eye(7)[:GAMMA])]
-    still, *moved = (
-        rate_spectrum(
-            problem.unperturbed, grid, PoissonSeries.polynomial(problem.own, step[:, None]), "exact"
-        )
-        for step in steps
-    )
-    slopes = (np.array([each.harmonics[:NU, 0] for each in moved]) - still.harmonics[:NU, 0]) / _STEP
-    other, own = (k.ravel() for k in np.broadcast_arrays(*grid.multiples))
-    angles = [problem.angles[name] for name in grid.names]
-    phase, frequency = np.array(angles).T @ [other, own]
+def _largest_slopes(problem: HarmonicProblem, grid: Grid) -> tuple[Array, Complex]:
+    """Return θ′ of a planet's largest harmonics, and their S exp(iθ) at the epoch: (rate, variable, harmonic)."""
+    # The first six derivatives are those by the variables, and the first seven rows are the rates.
+    slopes = slope_spectrum(problem, grid._replace(times=GAMMA), None)[:NU]
+    planet, own = (k.ravel() for k in np.broadcast_arrays(*grid.multiples))
+    phase, frequency = np.array([problem.angles[name] for name in grid.names]).T @ [planet, own]
     # A real FFT implies each harmonic's conjugate, but where the own angle is absent it holds both.
-    slopes *= np.where(own, 2, 1) * (other != 0) * np.exp(1j * (phase + frequency * problem.epoch_time))
-    chosen = _largest(
-        slopes.reshape(-1, len(own)).T / np.hypot(frequency, tradeoffs.ANALYTIC_FREQUENCY)[:, None],
-        RATE_HARMONICS,
-    )
+    # A harmonic without the planet's angle gives a term in only two planets, which the grids have.
+    slopes *= np.where(own, 2, 1) * (planet != 0) * np.exp(1j * (phase + frequency * problem.epoch_time))
+    integrated = slopes.reshape(-1, len(own)).T / np.hypot(frequency, tradeoffs.ANALYTIC_FREQUENCY)[:, None]
+    chosen = _largest(integrated, RATE_HARMONICS)
     return frequency[chosen], slopes[..., chosen]
 
 
-def _largest(values: Complex, count: int) -> np.ndarray:
-    """Return the places of so many rows with the largest values."""
+def _largest(values: Complex, count: int) -> Integers:
+    """Return the indices of the `count` rows that hold the largest values."""
     return np.argsort(-np.abs(values).max(axis=1))[:count]

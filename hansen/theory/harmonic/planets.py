@@ -124,7 +124,7 @@ def _displacement(passes: GuidedPasses, threshold: float) -> PoissonSeries:
     def shift(values: Array, angle: Array) -> Array:
         placed = rates(
             values.reshape(7, -1),
-            *problem.circle(len(angle)),
+            *problem.cos_and_sin(len(angle)),
             np.zeros((0, 3, 1)),
             np.zeros(0),
             constants,

@@ -54,11 +54,6 @@ class HarmonicProblem:
         """Return the same problem for another auxiliary ellipse."""
         return replace(self, ellipse=ellipse)
 
-    @cached_property
-    def unperturbed(self) -> "HarmonicProblem":
-        """The same problem with the perturbers on their ellipses."""
-        return replace(self, paths={name: PerturberPath(path.ellipse) for name, path in self.paths.items()})
-
     @property
     def half_d(self) -> float:
         """The days in a unit of T."""
@@ -114,7 +109,7 @@ class HarmonicProblem:
             for name, series in found.items()
         }
 
-    def circle(self, size: int) -> tuple[Array, Array]:
+    def cos_and_sin(self, size: int) -> tuple[Array, Array]:
         """Return cos E and sin E at `size` equal steps of the own angle."""
         angle = 2 * np.pi / size * np.arange(size)
         sin, versine = kepler._sine_and_versine(angle, 0 if self.eccentric else self.ellipse.e)
@@ -131,7 +126,7 @@ class HarmonicProblem:
         eta = math.sqrt((1 - e) * (1 + e))
         # In the mean anomaly they fall off as exp(−k (artanh η − η)); this many reach about 1e-14.
         top = 3 if self.eccentric or e < 1e-7 else min(3 + int(28 / (math.atanh(eta) - eta)), 50_000)
-        cos, sin = self.circle(2 * fft.next_fast_len(top + 1))
+        cos, sin = self.cos_and_sin(2 * fft.next_fast_len(top + 1))
         factors = linear_factors(e, cos, sin)
         factors[0] *= self.ellipse.mean_motion_rad_d * self.days_per_unit(cos)
         harmonics = fft.rfft(factors, norm="forward")[..., :top]

@@ -1,107 +1,62 @@
-"""Hansen's rates as Poisson series: a grid for each group of angles that matters, sized by its spectrum's tail."""
+"""Hansen's rates as a Poisson series, found by sampling them on grids of angles and Fourier-transforming.
 
-from functools import reduce
-from typing import Any, NamedTuple
+The series has the nine rows of `equations.rates`: the seven variables' rates, per unit of the scaled time T, and then
+the non-linear parts of ν and u. It is a sum of groups, a group being the terms that have the same planets' angles:
 
-import numpy as np
+    rates = F() + Σ F(j) + Σ F(j, k)        over the planets j, and the pairs (j, k) that matter
+
+A group's key is the tuple of its planets' names, and each group has its own grid. What a grid leaves out may move
+the body by a threshold, in radians. A build asks for the rates many times, as its ellipse and its solution improve,
+so the `Sampler` remembers each group's last sample. This file runs the loop; `grid_sizes` chooses the grids.
+"""
+
+from functools import partial
+from typing import NamedTuple
 
 from hansen._threads import thread_map
-from hansen.constants import Array
 from hansen.errors import ConvergenceError
-from hansen.series.codes import MOST_OTHER, MOST_OWN, Integers
 from hansen.series.grid import Grid, GridSpectrum
 from hansen.series.poisson import Key, PoissonSeries
-from hansen.series.tails import Tails, by_multiple
 from hansen.theory.harmonic import limits
 from hansen.theory.harmonic.diagnosis import why_grid_overflows
 from hansen.theory.harmonic.effects import Gains
-from hansen.theory.harmonic.grid_rates import Mode, rate_spectrum
+from hansen.theory.harmonic.exact_rates import exact_spectrum
+from hansen.theory.harmonic.falloff import Falloff, terms_and_falloff
+from hansen.theory.harmonic.grid_rates import Mode, first_order_spectrum, second_order_spectrum
+from hansen.theory.harmonic.grid_sizes import GridSizer, slow_changes
 from hansen.theory.harmonic.pairs import Forecast
 from hansen.theory.harmonic.problem import HarmonicProblem
+from hansen.theory.harmonic.refinement import NEAR_ENOUGH
 from hansen.theory.harmonic.staleness import STALE_SHARE, Snapshot, foreseen_change
 
 # A group's terms are kept down to this fraction of the threshold, since what the many groups drop adds up.
 KEPT_SHARE = 1 / 4
-# A pair's grid must hold each forecast product over this fraction of the threshold, since several make one term.
-FORESEEN_SHARE = 1 / 4
 # Grids of fewer points than this are not worth a thread each.
 THREADED_POINTS = 10_000
-# For each radian that the variables change, a group's effect is taken to change by this many times its size.
-# Where the secular part is given, that is a high multiple of l.
+# For each radian that the variables change, a group's effect on the body is taken to change by this many times its
+# size. Where the secular part is given, that is a high multiple of the mean anomaly.
 GIVEN_SENSITIVITY = 20
 # Otherwise the effect is already that of the worst phase, and the terms with the most effect have low multiples.
 DRIFTING_SENSITIVITY = 1
-# The most Chebyshev nodes in T, so that a slowly converging amplitude cannot take all of a grid's points.
-MOST_TIMES = 40
-# A grid that its limit lets grow by less than this factor is as large as it can be.
-LEAST_GROWTH = 1.02
-# From this many points on, a grid's tail can be extrapolated to the size that the grid would need.
-TELLING_POINTS = limits.MAX_GRID_POINTS / 40
-# If that size is over this many points, the build ends at once. Extrapolation understates it, so this is safe.
-HOPELESS_POINTS = 2 * limits.MAX_GRID_POINTS
-# What a grid at its limit leaves out is read this fraction of the way in from its edge, clear of aliases.
-EDGE_SHARE = 1 / 10
-# A grid that leaves out less than this many thresholds is not sampled again: the gain would not repay the work.
-NEAR_ENOUGH = 2
-# Groups' errors add up, and small grids are cheap to enlarge. So one of fewer points than this is held to a part of
-# the threshold, in proportion to its points,
-COSTLY_POINTS = 400_000
-# but to no less than this fraction of it.
-CHEAP_SHARE = 1 / 8
-# Aliasing may reach this many thresholds, because its estimate assumes that a whole tail falls on the worst harmonic.
-ALIASED_THRESHOLDS = 20.0
-# The highest multiple of each angle on a first grid, when there is nothing to go by.
-FIRST_MULTIPLE = 11
-# Every grid holds at least this multiple of each angle, or it could show no tail.
-LEAST_MULTIPLE = 2
-# The degree in T of a pair's first grid.
-PAIR_DEGREE = 2
-# The least degree in T of one planet's first grid, above the first order.
-PLANET_DEGREE = 3
-# Above the first order, one planet's first grid holds what the first order needs at this many times the threshold.
-GUESS_THRESHOLDS = 10
-# A slow change of one radian in the variables changes a group's rates by up to this many times their size, which is
-# a high multiple of l.
-MODULATION = 20
-# The rounding of single precision leaves noise of this fraction of the whole spectrum.
-SINGLE_ROUNDING = 3e-7
-
-
-class _Judged(NamedTuple):
-    """The tails of a block's effect on the body, those of its plain rate of the mean motion, and that one's gains."""
-
-    effect: Tails
-    motion: Tails
-    gains: list[Array]
-    known: dict[float, Integers]
-
-    def needed(self, threshold: float) -> Integers:
-        """Return the degree and the multiples that the block's grid should hold."""
-        if threshold not in self.known:
-            unaliased = self.motion.unaliased(self.gains, ALIASED_THRESHOLDS * threshold)
-            self.known[threshold] = np.maximum(self.effect.needed(threshold), [0, *unaliased])
-        return self.known[threshold]
-
-    def bears_single(self, threshold: float) -> bool:
-        """Tell whether single precision's rounding, were it all to fall on the worst harmonic, would do no harm."""
-        return SINGLE_ROUNDING * max(self.effect.total, self.motion.total * self.gains[-1].max()) < threshold
 
 
 class _Sample(NamedTuple):
-    """A group's terms, and what they were sampled on."""
+    """A group's terms, with the threshold and the state of the build at which they were sampled."""
 
     terms: PoissonSeries
-    grid: Grid
     threshold: float
-    when: Snapshot
+    snapshot: Snapshot
 
 
 class Sampler:
-    """Samples the rates again and again, and remembers how large each grid had to be.
+    """Finds the rates again and again, and remembers how large each grid had to be.
 
-    `secular_given` says that the caller sets the secular part from the real motion, so that a neglected harmonic costs
-    only its own size, and causes no drift. `allowed` is the most, in radians, that the limits on the grids may
-    leave out. `first` is the sampler of the first order, from which the higher orders' grids are guessed.
+    mode: which rates: the "first" order's, a part of the "second" order's, or the "exact" ones.
+    secular_given: whether the caller takes the secular part from the real motion. A neglected harmonic then costs
+        only its own size, and does not make n δz drift.
+    allowed: the most, in radians, that grids at their limit may leave out before the build is refused.
+    first: the first order's sampler, from which a higher order guesses its grids.
+    pairs: whether pairs of planets get grids. They need `first`.
     """
 
     def __init__(
@@ -113,18 +68,21 @@ class Sampler:
         first: "Sampler | None" = None,
         pairs: bool = True,
     ) -> None:
-        self.mode, self.secular_given, self.allowed = mode, secular_given, allowed
-        self.first, self.pairs = first, pairs
-        self.tails: dict[Key, _Judged] = {}
-        self.samples: dict[Key, _Sample] = {}
-        self.latest: PoissonSeries | None = None
-        self.points = 0
-        self.modulations: dict[str | None, Array] = {}
+        self.mode = mode
+        self.secular_given = secular_given
+        self.allowed = allowed
+        self.first = first
+        self.pairs = pairs
+        self.grids: dict[Key, Grid] = {}
+        self.falloffs: dict[Key, Falloff] = {}
+        self._samples: dict[Key, _Sample] = {}
+        self.latest: PoissonSeries | None = None  # what `spectrum` last returned
+        self.points = 0  # all the grid points sampled so far
 
     @property
     def pair_points(self) -> int:
         """The points of the latest grids in two planets."""
-        return sum(sample.grid.points for key, sample in self.samples.items() if len(key) == 2)
+        return sum(grid.points for key, grid in self.grids.items() if len(key) == 2)
 
     def spectrum(
         self,
@@ -134,186 +92,96 @@ class Sampler:
         *,
         refine: bool = True,
     ) -> PoissonSeries:
-        """Return the kernel's nine rows as series, the rates taken by T.
+        """Return the nine rows along a solution's `variables`, which the first order takes as None.
 
-        Harmonics are kept while they could move the body by `threshold` radians. A grid that proves too coarse
-        is refined at once, or without `refine` only for the next call.
+        A grid that proves too coarse for the threshold is enlarged and sampled again at once, or without `refine`
+        at the next call. Raises ConvergenceError if the grids would pass their limits.
         """
-        forecast = None
-        if self.pairs and variables and self.first and self.first.latest:
-            forecast = Forecast(
-                problem, self.first.latest, variables, Gains.on(problem, secular_given=self.secular_given)
-            )
-        now = Snapshot(problem, variables)
-        self.modulations = (
-            _modulations(problem, variables) if self.mode == "exact" and not self.secular_given else {}
-        )
-        used = self._still_good(now, threshold)
-
-        def one(job: tuple[Key, Grid]) -> None:
-            key, grid = job
-            single = len(key) == 2 and key in self.tails and self.tails[key].bears_single(threshold)
-            spectrum = rate_spectrum(problem, grid._replace(single=single), variables, self.mode)
-            terms, self.tails[key] = self._judge(problem, spectrum, threshold * self._share(key) * KEPT_SHARE)
-            used[key], self.samples[key] = grid, _Sample(terms, grid, threshold, now)
-            if self._hopeless(grid, self.tails[key].effect):
-                raise ConvergenceError(why_grid_overflows(problem, key))
-
+        now, sizer = Snapshot(problem, variables), self._sizer(problem, variables)
+        up_to_date = self._still_serving(now, threshold)
         while True:
-            plan = self._plan(problem, forecast, threshold, used)
-            if sum(grid.points for grid in plan.values()) > limits.MAX_PASS_POINTS:
-                threshold *= 2
-                self._accept_shortfall(problem, max(plan, key=lambda key: plan[key].points), threshold)
-                continue
-            jobs = [(key, grid) for key, grid in plan.items() if grid != used.get(key)]
-            jobs.sort(key=lambda job: -job[1].points)
-            self.points += sum(grid.points for _, grid in jobs)
-            if jobs and self.points > limits.MAX_BUILD_POINTS:
-                raise ConvergenceError(why_grid_overflows(problem, jobs[0][0]))
-            thread_map(one, jobs, len(jobs) > 1 and jobs[1][1].points > THREADED_POINTS)
-            if not (jobs and refine):
-                self.samples = {key: self.samples[key] for key in plan}
-                self.latest = PoissonSeries.total([sample.terms for sample in self.samples.values()])
-                if variables is None:
-                    self.latest = self.latest.placed(0, 9)
-                return self.latest
+            plan, threshold = sizer.plan(threshold, up_to_date)
+            due = [grid for key, grid in plan.items() if key not in up_to_date or grid != self.grids[key]]
+            if due:
+                self._sample_all(due, now, sizer, threshold)
+                up_to_date.update(grid.names[:-1] for grid in due)
+            if not (due and refine):
+                break
+        # Forget the pairs that have dropped out of the plan.
+        self.grids = plan
+        self._samples = {key: self._samples[key] for key in plan}
+        self.latest = PoissonSeries.total([sample.terms for sample in self._samples.values()])
+        if variables is None:
+            # The first order's rows from Γ on are zero, and were not sampled.
+            self.latest = self.latest.placed(0, 9)
+        return self.latest
 
-    def _still_good(self, now: Snapshot, threshold: float) -> dict[Key, Grid]:
-        """Return the grids of the earlier samples that need not be taken again, unless they prove too coarse."""
-        effects = {key: judged.effect.total for key, judged in self.tails.items()}
-        for key, judged in self.first.tails.items() if self.first else ():
-            effects[key] = max(effects.get(key, 0.0), judged.effect.total)
-        since: dict[int, dict[Key, float] | None] = {}
+    def _sizer(self, problem: HarmonicProblem, variables: PoissonSeries | None) -> GridSizer:
+        forecast, changes = None, {}
+        if variables and self.pairs and self.first and self.first.latest:
+            gains = Gains.on(problem, secular_given=self.secular_given)
+            forecast = Forecast(problem, self.first.latest, variables, gains)
+        if variables and self.mode == "exact" and not self.secular_given:
+            changes = slow_changes(problem, variables)
+        return GridSizer(
+            problem=problem,
+            mode=self.mode,
+            secular_given=self.secular_given,
+            allowed=self.allowed,
+            grids=self.grids,
+            falloffs=self.falloffs,
+            first_falloffs=self.first.falloffs if self.first else None,
+            forecast=forecast,
+            slow_changes=changes,
+        )
+
+    def _still_serving(self, now: Snapshot, threshold: float) -> set[Key]:
+        """Return the groups whose last samples were fine enough, and would hardly change if taken again."""
+        effects = {key: falloff.effect.total for key, falloff in self.falloffs.items()}
+        if self.first:
+            for key, falloff in self.first.falloffs.items():
+                effects[key] = max(effects.get(key, 0.0), falloff.effect.total)
         sensitivity = GIVEN_SENSITIVITY if self.secular_given else DRIFTING_SENSITIVITY
-        negligible, good = threshold * STALE_SHARE / sensitivity, {}
-        for key, sample in self.samples.items():
+        negligible = threshold * STALE_SHARE / sensitivity
+        serving = set()
+        for key, sample in self._samples.items():
             if sample.threshold > NEAR_ENOUGH * threshold:
                 continue
-            if id(sample.when) not in since:
-                since[id(sample.when)] = now.changes_since(sample.when)
-            changes = since[id(sample.when)]
+            changes = now.changes_since(sample.snapshot)
             if changes is not None and foreseen_change(key, changes, effects) < negligible:
-                good[key] = sample.grid
-        return good
+                serving.add(key)
+        return serving
 
-    def _hopeless(self, grid: Grid, tails: Tails) -> bool:
-        """Tell whether a grid's tail shows that no grid within the limits will do."""
-        if grid.tops[-1] > MOST_OWN // 3 or max(grid.tops[:-1], default=0) > MOST_OTHER // 3:
-            return True
-        if grid.points <= TELLING_POINTS:
-            return False
-        times = tails.significant(self.allowed)[0] + 1
-        return times * tails.points_for(self.allowed) > HOPELESS_POINTS
+    def _sample_all(self, grids: list[Grid], now: Snapshot, sizer: GridSizer, threshold: float) -> None:
+        """Sample some grids, the largest first, and on several threads if at least two are large."""
+        grids = sorted(grids, key=lambda grid: -grid.points)
+        self.points += sum(grid.points for grid in grids)
+        if self.points > limits.MAX_BUILD_POINTS:
+            raise ConvergenceError(why_grid_overflows(now.problem, grids[0].names[:-1]))
+        threaded = len(grids) > 1 and grids[1].points > THREADED_POINTS
+        thread_map(partial(self._sample, now=now, sizer=sizer, threshold=threshold), grids, threaded)
 
-    def _accept_shortfall(self, problem: HarmonicProblem, key: Key, size: float) -> None:
-        """Raise ConvergenceError unless the limits may leave out `size` radians."""
-        if size > self.allowed:
+    def _sample(self, grid: Grid, now: Snapshot, sizer: GridSizer, threshold: float) -> None:
+        """Sample one group on a grid, and remember its terms and how its spectrum fell off."""
+        key, problem = grid.names[:-1], now.problem
+        last = self.falloffs.get(key)
+        single = len(key) == 2 and last is not None and last.allows_single_precision(threshold)
+        spectrum = rate_spectrum(problem, grid._replace(single=single), now.variables, self.mode)
+        dropped = threshold * sizer.share(key) * KEPT_SHARE
+        terms, falloff = terms_and_falloff(problem, spectrum, dropped, secular_given=self.secular_given)
+        self.grids[key] = grid
+        self.falloffs[key] = falloff
+        self._samples[key] = _Sample(terms, threshold, now)
+        if sizer.is_hopeless(key):
             raise ConvergenceError(why_grid_overflows(problem, key))
 
-    def _plan(
-        self, problem: HarmonicProblem, forecast: Forecast | None, threshold: float, used: dict[Key, Grid]
-    ) -> dict[Key, Grid]:
-        """Return a grid for each group that may matter: the one just `used`, if that has proved fine enough."""
-        pairs = forecast.reach(threshold * FORESEEN_SHARE) if forecast else {}
-        return {
-            key: self._refined(problem, used[key], pairs.get(key), threshold)
-            if key in used
-            else _within_limit((*key, problem.own), self._wanted(key, pairs.get(key), threshold))
-            for key in [(), *((name,) for name in problem.gm), *pairs]
-        }
 
-    def _refined(
-        self, problem: HarmonicProblem, grid: Grid, foreseen: Integers | None, threshold: float
-    ) -> Grid:
-        """Return the grid to sample after one that has just been judged: the same, if no other would repay it."""
-        key, have = grid.names[:-1], np.array([grid.times - 1, *grid.tops])
-        near_enough = (self._wanted(key, foreseen, NEAR_ENOUGH * threshold) <= have).all()
-        if near_enough:
-            return grid
-        finer = _within_limit(grid.names, np.maximum(self._wanted(key, foreseen, threshold), have))
-        at_limit = finer.points < LEAST_GROWTH * grid.points > limits.MAX_GRID_POINTS / 2
-        if finer != grid and at_limit:
-            self._accept_shortfall(problem, key, self.tails[key].effect.at_edge(EDGE_SHARE))
-            return grid
-        return finer
-
-    def _wanted(self, key: Key, foreseen: Integers | None, threshold: float) -> Integers:
-        """Return the degree and the multiples that a group's grid should hold, on the best evidence so far."""
-        threshold *= self._share(key)
-        if (judged := self.tails.get(key)) is not None:
-            least = np.maximum(LEAST_MULTIPLE, [0] * (len(key) + 1) if foreseen is None else foreseen)
-            wanted = np.maximum(judged.needed(threshold), [self._degree(key, judged, threshold), *least])
-            wanted[0] *= self._varies(key)
-            return wanted
-        if foreseen is not None:
-            return np.array([PAIR_DEGREE, *foreseen + LEAST_MULTIPLE])
-        if self.first is None:
-            return np.array([0, *[FIRST_MULTIPLE] * (len(key) + 1)])
-        judged = self.first.tails[key]
-        degree = max(PLANET_DEGREE, self._degree(key, judged, threshold))
-        return np.array([degree * self._varies(key), *judged.needed(threshold * GUESS_THRESHOLDS)[1:]])
-
-    def _varies(self, key: Key) -> bool:
-        """Tell whether a group's amplitudes depend on the time."""
-        return self.mode == "exact" or (self.mode == "second" and not key)
-
-    def _share(self, key: Key) -> float:
-        """Return the part of the threshold that a group may use. Groups' errors add up, and small grids are cheap."""
-        if self.secular_given or self.mode == "first" or key not in self.samples:
-            return 1.0
-        return min(max(self.samples[key].grid.points / COSTLY_POINTS, CHEAP_SHARE), 1.0)
-
-    def _degree(self, key: Key, judged: _Judged, threshold: float) -> int:
-        """Return the degree to which the slow changes of the body and of a group's planets modulate its rates.
-
-        A folded harmonic's Chebyshev coefficients do not fall until the degree passes its frequency, so a short
-        time axis shows no tail, and only aliases them.
-        """
-        effect = MODULATION * judged.effect.total
-        tails = (self.modulations[name] for name in (None, *key) if name in self.modulations)
-        return max((int(np.count_nonzero(effect * tail > threshold)) for tail in tails), default=0)
-
-    def _judge(
-        self, problem: HarmonicProblem, spectrum: GridSpectrum, allowed: float
-    ) -> tuple[PoissonSeries, _Judged]:
-        """Return a grid's terms and tails, each harmonic weighted by how far it could move the body over the span."""
-        grid = spectrum.grid
-        parts = [k * problem.angles[name].rate for k, name in zip(grid.multiples, grid.names, strict=True)]
-        speed = np.abs(reduce(np.add, parts))
-        gains = Gains.on(problem, secular_given=self.secular_given)
-        once, twice = gains.of(speed)
-        motion = np.zeros(speed.shape)
-
-        def weigh(harmonics: Any, chosen: Any, summed: bool) -> Array:
-            power, plain = gains.squared_effects(
-                harmonics, once.ravel()[chosen], twice.ravel()[chosen], summed=summed
-            )
-            if summed:
-                motion.ravel()[:] = plain / grid.times
-            return power
-
-        series, effect = spectrum.series((problem.own, *problem.others), weigh, allowed)
-        if self.secular_given:
-            # An alias that slow goes into the secular part, which the caller replaces.
-            twice[speed < 1] = twice.min()
-        plain = Tails.of(motion.sum(keepdims=True).ravel(), motion, grid.sizes)
-        return series, _Judged(effect, plain, by_multiple(twice, grid.sizes, largest=True), {})
-
-
-def _modulations(problem: HarmonicProblem, variables: PoissonSeries | None) -> dict[str | None, Array]:
-    """Return, for the body (None) and each perturber, the size in radians of its slow terms from each degree up."""
-
-    def tail(series: PoissonSeries, unit: float) -> Array:
-        slow = series.alone()
-        power = np.bincount(slow.fields.degree, (np.abs(slow.values) ** 2).sum(axis=1))
-        return np.sqrt(np.cumsum(power[::-1])[::-1]) / unit
-
+def rate_spectrum(
+    problem: HarmonicProblem, grid: Grid, variables: PoissonSeries | None, mode: Mode
+) -> GridSpectrum:
+    """Return the Fourier transform of one group's rates on its grid."""
     if variables is None:
-        return {}
-    return {None: tail(variables, 1.0)} | {
-        name: tail(series, problem.paths[name].ellipse.a) for name, series in problem.displacements.items()
-    }
-
-
-def _within_limit(names: Key, wanted: Integers) -> Grid:
-    return Grid.within(names, [min(wanted[0], MOST_TIMES - 1), *wanted[1:]], limits.MAX_GRID_POINTS)
+        return first_order_spectrum(problem, grid)
+    if mode == "second":
+        return second_order_spectrum(problem, grid, variables)
+    return exact_spectrum(problem, grid, variables)

@@ -1,10 +1,19 @@
-"""The second order's rates: the derivatives of the first order's, times the first order's shifts, as in (163).
+"""The rates of the second order in the masses: δT and δU of (163).
 
-What one planet's periodic terms do to its own rates is sampled on its grid. All else is a product of two series, taken
-term by term, so the terms in two planets need no grid in three angles, and the secular terms no axis of time.
+For each planet they are its slopes, the derivatives of its first-order rates, times the first order's shifts:
+
+    Σ ∂(rates)/∂(variable) × δ(variable)  +  Σ ∂(rates)/∂(planet's coordinate) × δ(planet's coordinate)
+
+The shifts that a planet's own periodic terms cause in the body have the same two angles as its slopes, so that part
+is sampled on its grid. All the rest is multiplied term by term. The terms in two planets then need no grid in three
+angles, and a small divisor is found however high its multiples are.
+
+There are far too many products to take them all. Each has an effect, which is how far it could move the body within
+the span, in radians. They are taken from the largest effect down, until the rest come to less than a threshold.
+The result has the nine rows of `equations.rates`, with the rates per unit of the scaled time T.
 """
 
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,141 +45,160 @@ KEPT_PRODUCTS = 2
 LARGEST_SHIFT = 0.03
 
 
-class _Terms(NamedTuple):
-    """The products of one planet's derivatives, their effect in radians, and what they were found from."""
+class _PlanetTerms(NamedTuple):
+    """One planet's summed products and their effect, with the threshold and the state of the build they are for."""
 
     terms: PoissonSeries
     effect: float
     threshold: float
-    when: Snapshot
+    snapshot: Snapshot
 
 
 class SecondRates:
-    """Finds the second order's rates again and again, and remembers how large each planet's grid had to be.
+    """Finds the second order's rates, again and again as the ellipse moves, and reuses what has hardly changed.
 
-    `first` is the first order's sampler, and `allowed` the most, in radians, that limits on the work may leave out.
+    `first` is the first order's sampler. `allowed` is the most, in radians, that the limits on work may leave out
+    before the build is refused.
     """
 
     def __init__(self, first: Sampler, allowed: float) -> None:
-        self.first, self.products = first, 0
+        self.first = first
         self.sampler = Sampler("second", secular_given=False, allowed=allowed, first=first, pairs=False)
         self.slopes = Slopes(first)
-        self.found: dict[str, _Terms] = {}
+        self.by_planet: dict[str, _PlanetTerms] = {}
+        self.products_taken = 0
 
     @property
     def allowed(self) -> float:
-        """The most, in radians, that limits on the work may leave out."""
+        """The most, in radians, that the limits on work may leave out."""
         return self.sampler.allowed
+
+    def allow(self, size: float) -> None:
+        """Raise `allowed` to at least `size` radians."""
+        self.sampler.allowed = max(self.allowed, size)
 
     @property
     def work(self) -> int:
         """All the work so far, in points of a grid."""
-        return self.sampler.points + self.slopes.points.total() + POINTS_A_PRODUCT * self.products
+        return self.sampler.points + self.slopes.points.total() + POINTS_A_PRODUCT * self.products_taken
 
     def require_room(self, problem: HarmonicProblem, factor: float) -> None:
-        """Raise ConvergenceError if so many times the work so far would pass the limit."""
+        """Raise ConvergenceError if `factor` times the work so far would pass the limit."""
         if factor * self.work > limits.MAX_BUILD_POINTS:
-            costliest = max(problem.gm, key=lambda name: self.first.samples[name,].grid.points, default=None)
-            raise ConvergenceError(why_grid_overflows(problem, () if costliest is None else (costliest,)))
-
-    def allow(self, size: float) -> None:
-        """Let the limits leave out `size` radians, if they may not yet."""
-        self.sampler.allowed = max(self.allowed, size)
+            raise _too_costly(problem, {name: self.first.grids[name,].points for name in problem.gm})
 
     def spectrum(self, problem: HarmonicProblem, variables: PoissonSeries, threshold: float) -> PoissonSeries:
-        """Return the kernel's nine rows as series, from the first order's `variables`, to `threshold` radians."""
-        now, shifts = Snapshot(problem, variables), _in_body(problem, variables)
-        stale = sorted(self._stale(now, threshold), key=lambda name: -self.first.samples[name,].grid.points)
+        """Return the second order's nine rows, from the first order's `variables`, good to `threshold` radians."""
+        now, shifts = Snapshot(problem, variables), _body_shifts(problem, variables)
+        # Threads take the costliest planets first.
+        stale = sorted(self._stale(now, threshold), key=lambda name: -self.first.grids[name,].points)
         found = thread_map(lambda name: self._factors(problem, variables, shifts, name, threshold), stale)
         factors = dict(zip(stale, found, strict=True))
-        least, counts = self._least_effect(problem, factors, threshold * tradeoffs.PRODUCTS_SHARE)
 
-        self.products += sum(counts.values())
+        least, counts = self._least_effect(problem, factors, threshold * tradeoffs.PRODUCTS_SHARE)
+        self.products_taken += sum(counts.values())
         if counts and self.work > limits.MAX_BUILD_POINTS:
-            raise ConvergenceError(why_grid_overflows(problem, (max(counts, key=counts.__getitem__),)))
+            raise _too_costly(problem, counts)
 
         def multiply(name: str) -> None:
             terms, effect = _multiplied(problem, name, factors[name], least, counts[name])
-            self.found[name] = _Terms(terms, effect, threshold, now)
+            self.by_planet[name] = _PlanetTerms(terms, effect, threshold, now)
 
         thread_map(multiply, sorted(stale, key=lambda name: -counts[name]))
-        own = self.sampler.spectrum(problem, variables, threshold)
-        return PoissonSeries.total([own, *(self.found[name].terms for name in problem.gm)])
+        sampled = self.sampler.spectrum(problem, variables, threshold)
+        return PoissonSeries.total([sampled, *(self.by_planet[name].terms for name in problem.gm)])
 
     def _stale(self, now: Snapshot, threshold: float) -> list[str]:
-        """Return the planets whose products may have changed by a part of the threshold."""
+        """Return the planets whose products must be found, because the last ones are too rough or out of date."""
         assert now.variables is not None
         sizes = {key: float(np.linalg.norm(group.values)) for key, group in now.variables.groups.items()}
         whole = min(sum(sizes.values()), LARGEST_SHIFT)
-        changes_since = cache(now.changes_since)
 
-        def serves(name: str) -> bool:
-            last = self.found.get(name)
-            if last is None or last.threshold > threshold or (changes := changes_since(last.when)) is None:
+        def still_serves(name: str) -> bool:
+            last = self.by_planet.get(name)
+            if not whole or last is None or last.threshold > threshold:
                 return False
-            share = sum(changes.values()) / whole + changes.get((name,), 0.0) / sizes.get((name,), whole)
-            return last.effect * share < threshold * STALE_SHARE
+            if (changes := now.changes_since(last.snapshot)) is None:
+                return False
+            # Both factors change: the shifts as all the variables do, and the slopes as the planet's own terms do.
+            of_shifts = sum(changes.values()) / whole
+            of_slopes = changes.get((name,), 0.0) / sizes.get((name,), whole)
+            return last.effect * (of_shifts + of_slopes) < threshold * STALE_SHARE
 
-        return [name for name in now.problem.gm if not (whole and serves(name))]
+        return [name for name in now.problem.gm if not still_serves(name)]
 
     def _factors(
         self, problem: HarmonicProblem, variables: PoissonSeries, shifts: Vectors, name: str, threshold: float
     ) -> list[Product]:
-        """Return a planet's derivatives beside the shifts that they multiply: the body's, and its own."""
+        """Return a planet's slopes beside the shifts that they multiply: the body's, and its own if it has any."""
         names = (problem.own, *problem.others)
+        # The shifts that this planet causes are left to the sampler.
         vectors = [shifts.without(group_code(0, names.index(name)))]
-        if moved := problem.displacements.get(name):
-            rates = tuple(problem.angles[other].rate for other in moved.names)
-            vectors.append(_in_planet(moved, names, rates, problem.paths[name].ellipse.a))
+        if displacement := problem.displacements.get(name):
+            rates = tuple(problem.angles[other].rate for other in displacement.names)
+            vectors.append(_planet_shifts(displacement, names, rates, problem.paths[name].ellipse.a))
         size = float(np.sqrt(sum(each.power.sum() for each in vectors)))
         if not size:
             return []
-        tail = threshold * tradeoffs.SLOPE_SHARE
-        slopes = self.slopes.of(problem, variables, name, tail / size, self.allowed / size)
+        left_out = threshold * tradeoffs.SLOPE_SHARE
+        slopes = self.slopes.of(problem, variables, name, left_out / size, self.allowed / size)
         return list(zip(slopes, vectors, strict=False))
 
     def _least_effect(
-        self, problem: HarmonicProblem, found: dict[str, list[Product]], allowed: float
+        self, problem: HarmonicProblem, factors: dict[str, list[Product]], left_out: float
     ) -> tuple[float, dict[str, int]]:
         """Return the effect down to which single products must be taken, and how many each planet then has.
 
-        Each halving brings in a band of products, and all those after a band come to less than it does.
+        The least effect is halved again and again. Each halving brings in a band of products, and all those below a
+        band come to less than it does. So the search ends at a band whose root sum of squares is under `left_out`.
         """
-        least = allowed * FIRST_PRODUCT_SHARE
+        least = left_out * FIRST_PRODUCT_SHARE
         while True:
-            bands = {
-                name: np.sum([(0, 0), *(products.census(each, least, 2 * least) for each in own)], axis=0)
-                for name, own in found.items()
-            }
-            counts = {name: int(band[0]) for name, band in bands.items()}
-            rest = float(np.sqrt(sum(band[1] for band in bands.values())))
-            if not rest > allowed:
+            counts, band_squared = dict.fromkeys(factors, 0), 0.0
+            for name, pairs in factors.items():
+                for pair in pairs:
+                    count, squares = products.census(pair, least, 2 * least)
+                    counts[name] += count
+                    band_squared += squares
+            band = float(np.sqrt(band_squared))
+            if not band > left_out:
                 return least, counts
             if sum(counts.values()) > MAX_PRODUCTS:
-                if rest > self.allowed:
-                    raise ConvergenceError(
-                        why_grid_overflows(problem, (max(counts, key=counts.__getitem__),))
-                    )
+                if band > self.allowed:
+                    raise _too_costly(problem, counts)
                 return least, counts
             least /= 2
+
+
+def _too_costly(problem: HarmonicProblem, costs: dict[str, int]) -> ConvergenceError:
+    """Return the error for too much work, which blames the planet that costs the most."""
+    blamed = (max(costs, key=costs.__getitem__),) if costs else ()
+    return ConvergenceError(why_grid_overflows(problem, blamed))
 
 
 def _multiplied(
     problem: HarmonicProblem, name: str, factors: list[Product], least: float, count: int
 ) -> tuple[PoissonSeries, float]:
-    """Return the sum of a planet's `count` products over `least`, and its effect in radians."""
+    """Return the sum of a planet's products with an effect over `least`, which number `count`, and its effect."""
     gains, names = Gains.on(problem, secular_given=False), (problem.own, *problem.others)
     terms = products.summed(names, CONSTANT + group_code(names.index(name)), factors, least, count)
-    # Two planets each bring half of their quadratic terms, but the secular terms bring nothing.
+    # The slopes of the quadratic rows are halved, as each of two planets brings their cross product. A product with
+    # shifts that have no planet's angle is brought only once, so it is doubled again.
     terms.values[np.ix_(terms.fields.second == 0, QUADRATIC)] *= 2
     once, twice = gains.of(np.abs(terms.frequencies(problem.angles)))
-    power = gains.squared_effects(terms.values.T[:, None], once, twice, summed=True)[0][0] / 4
-    terms = terms.part(power > (KEPT_PRODUCTS * least) ** 2)
-    return PoissonSeries.of(names, terms.fields, terms.values), float(np.sqrt(power.sum()))
+    # `squared_effects` takes half-amplitudes, and these are whole ones.
+    squares = gains.squared_effects(terms.values.T[:, None], once, twice, summed=True)[0][0] / 4
+    terms = terms.part(squares > (KEPT_PRODUCTS * least) ** 2)
+    return PoissonSeries.of(names, terms.fields, terms.values), float(np.sqrt(squares.sum()))
 
 
-def _in_body(problem: HarmonicProblem, variables: PoissonSeries) -> Vectors:
-    """Return the first order's shifts of the body, with each term's planet as the second of a pair."""
+# A term's integer code has room for two planets (see `series.codes`), and a product's code is the sum of its factors'.
+# The first planet is the one whose slopes are multiplied. So the two functions below make the planet that causes a
+# shift the second.
+
+
+def _body_shifts(problem: HarmonicProblem, variables: PoissonSeries) -> Vectors:
+    """Return the first order's terms in the body's variables, ready to be multiplied."""
     terms = variables.fields
     return Vectors.of(
         multiple_steps(0, terms.first_multiple, terms.own_multiple),
@@ -181,14 +209,18 @@ def _in_body(problem: HarmonicProblem, variables: PoissonSeries) -> Vectors:
 
 
 @lru_cache(maxsize=32)
-def _in_planet(displacement: PoissonSeries, names: Key, rates: tuple[float, ...], a: float) -> Vectors:
-    """Return a planet's shifts, in units of its axis `a`, with itself as the first of a pair among `names`."""
+def _planet_shifts(displacement: PoissonSeries, names: Key, rates: tuple[float, ...], a: float) -> Vectors:
+    """Return a planet's displacement, in units of its semi-major axis `a`, ready to be multiplied.
+
+    `names` are the angles of the product, the body's first, and `rates` are those of the displacement's angles.
+    """
     terms = displacement.fields
-    # A planet may be moved by the body itself, whose angle has place 0.
-    second = np.array([0, *map(names.index, displacement.names[1:])])[terms.first]
-    steps = multiple_steps(
-        terms.own_multiple, terms.first_multiple * (second != 0), terms.first_multiple * (second == 0)
-    )
+    # The index in `names` of what causes each term. It is 0 for nothing, and for a body that is itself a planet.
+    cause = np.array([0, *map(names.index, displacement.names[1:])])[terms.first]
+    of_cause, of_body = terms.first_multiple * (cause != 0), terms.first_multiple * (cause == 0)
     return Vectors.of(
-        steps, group_code(0, second) + terms.degree, displacement.over_terms(rates), displacement.values / a
+        multiple_steps(terms.own_multiple, of_cause, of_body),
+        group_code(0, cause) + terms.degree,
+        displacement.over_terms(rates),
+        displacement.values / a,
     )
