@@ -44,7 +44,7 @@ def suite(
     Each report goes in DIR/NAME. DIR/index.md and DIR/index.html give the finding of every report in DIR.
     If a study of a population is interrupted, the same command resumes it.
     """
-    from comparisons.processes.parent import job_count
+    from comparisons.processes.pool import job_count
     from comparisons.report import check_folder
     from comparisons.report.index import check_index, write_index
 

@@ -1,6 +1,5 @@
 """A single-threaded child process that makes calls for its parent."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -17,26 +16,16 @@ _THREAD_LIMITS = (
     "NUMBA_NUM_THREADS",
 )
 _START_LIMIT_S = 1800.0
-_MOST_JOBS = 1024
-
-
-def job_count(jobs: int | None) -> int:
-    """Return the number of children to run at once: `jobs`, or else one a core. Raises InputError."""
-    if jobs is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not (isinstance(jobs, int) and 0 < jobs <= _MOST_JOBS):
-        raise InputError(f"--jobs must be a whole number from 1 to {_MOST_JOBS}, not {jobs!r}.")
-    return jobs
 
 
 class ChildProcess:
     """A process that is started when it is needed, and again after it has died.
 
-    Each new process first calls `rehearsal`, which no call's time limit pays for.
+    Each new process first calls `warm_up`, so that compiling counts against no call's time limit.
     """
 
-    def __init__(self, rehearsal: Callable[[], object] = tuple) -> None:
-        self._rehearsal = rehearsal
+    def __init__(self, warm_up: Callable[[], object] = tuple) -> None:
+        self._warm_up = warm_up
         self._process: PipedProcess | None = None
         self._closed = False
 
@@ -72,7 +61,7 @@ class ChildProcess:
             raise HansenError("The run was stopped.")
         self._process = PipedProcess(dict.fromkeys(_THREAD_LIMITS, "1"))
         try:
-            self._ask(self._rehearsal, _START_LIMIT_S)
+            self._ask(self._warm_up, _START_LIMIT_S)
         except (ChildLost, TimeoutError) as error:
             raise HansenError(f"A process could not start: {error}. Run the command again.") from None
         except HansenError as error:

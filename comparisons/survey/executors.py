@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import NamedTuple
 
-from comparisons.processes.parent import job_count
+from comparisons.processes.pool import job_count
 from comparisons.survey import isolation
 from hansen.errors import HansenError, InputError
 

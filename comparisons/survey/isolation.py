@@ -1,48 +1,26 @@
-"""Doing each body of a survey in a child process. The same function runs on this machine's threads and on Dask's."""
+"""Doing each body of a survey in a child process. The same function runs on this machine's threads and on Dask's.
+
+A Dask worker can be handed only what can be pickled, and a pool cannot. So each process keeps its own pools
+here, and finds them by the name of the run.
+"""
 
 import pickle
 import threading
-import time
-from collections import defaultdict
 from functools import partial
 from typing import Any
 
 import hansen
 from comparisons.processes.parent import ChildProcess
 from comparisons.processes.pipe import ChildLost
+from comparisons.processes.pool import Pool
 from comparisons.survey.journal import SKIPPED, Row
-from comparisons.survey.judging import failure, judge_pickled, rehearse
+from comparisons.survey.judging import failure, judge_pickled, warm_up
 from comparisons.survey.settings import Settings
-from hansen.errors import HansenError, InputError
+from hansen.errors import InputError
 from hansen.orbits import Orbit
 
 _IDLE_LIMIT_S = 300.0
-
-
-class _Child(ChildProcess):
-    """The process of one survey's settings."""
-
-    def __init__(self, settings: Settings) -> None:
-        super().__init__(partial(rehearse, settings))
-        self._settings = settings
-        self.idle_since = time.monotonic()
-
-    def judge(self, index: int, orbit: bytes, order: int | str) -> dict[str, Any]:
-        if not self._settings.wants(index, order):
-            return {"order": order, "status": SKIPPED}
-        limit_s = self._settings.timeout_s
-        try:
-            return self.call(partial(judge_pickled, orbit, order, self._settings), limit_s)
-        except TimeoutError:
-            return failure(order, "timeout", f"Not done after {limit_s:g} s.", limit_s)
-        except ChildLost as lost:
-            return failure(order, "crashed", f"The process died twice on this body, with {lost}.")
-
-
-# This process's children by run: all of them, and those that wait for work.
-_children: dict[str, list[_Child]] = defaultdict(list)
-_idle: dict[str, list[_Child]] = defaultdict(list)
-_stopped: set[str] = set()
+_pools: dict[str, Pool] = {}
 _lock = threading.Lock()
 
 
@@ -53,33 +31,31 @@ def survey_body(run: str, row: Row, orbit: Orbit, settings: Settings) -> Row:
             f"A worker has hansen {hansen.__version__}, not {row['hansen']}. Install the same on all."
         )
     with _lock:
-        if run in _stopped:
-            raise HansenError("The survey was stopped.")
         # A run whose client was killed never stops its children on a Dask worker.
-        for child in (child for idle in _idle.values() for child in idle):
-            if time.monotonic() - child.idle_since > _IDLE_LIMIT_S:
-                child.release()
-        if not _idle[run]:
-            _children[run].append(_Child(settings))
-            _idle[run].append(_children[run][-1])
-        child = _idle[run].pop()
-    try:
-        pickled = pickle.dumps(orbit)
-        return row | {"theories": [child.judge(row["index"], pickled, order) for order in settings.orders]}
-    finally:
-        with _lock:
-            if run in _stopped:
-                child.release()
-            else:
-                child.idle_since = time.monotonic()
-                _idle[run].append(child)
+        for pool in _pools.values():
+            pool.release_idle(_IDLE_LIMIT_S)
+        pool = _pools.setdefault(run, Pool(partial(warm_up, settings)))
+    pickled = pickle.dumps(orbit)
+    with pool.borrow() as child:
+        theories = [_judged(child, row["index"], pickled, order, settings) for order in settings.orders]
+    return row | {"theories": theories}
 
 
 def stop(run: str) -> None:
-    """End this process's children for a run."""
+    """End this process's children for a run. Its closed pool stays, to turn away any body that comes late."""
     with _lock:
-        _stopped.add(run)
-        for child in _children.pop(run, ()):
-            child.close()
-        for child in _idle.pop(run, ()):
-            child.release()
+        _pools.setdefault(run, Pool()).close()
+
+
+def _judged(
+    child: ChildProcess, index: int, orbit: bytes, order: int | str, settings: Settings
+) -> dict[str, Any]:
+    if not settings.wants(index, order):
+        return {"order": order, "status": SKIPPED}
+    limit_s = settings.timeout_s
+    try:
+        return child.call(partial(judge_pickled, orbit, order, settings), limit_s)
+    except TimeoutError:
+        return failure(order, "timeout", f"Not done after {limit_s:g} s.", limit_s)
+    except ChildLost as lost:
+        return failure(order, "crashed", f"The process died twice on this body, with {lost}.")

@@ -1,27 +1,26 @@
 """survey.jsonl: a header, then a line for each finished body. docs/surveys.md defines the format.
 
-A line is written whole and synced before its body counts as done, and is never changed. So a kill can
-leave at worst part of a last line, which the next run drops. A retry replaces the whole file atomically.
+`comparisons.processes.journal` keeps the file safe from a kill. This module knows what its lines mean.
 """
 
 import hashlib
 import json
 import os
-import tempfile
 from array import array
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import repeat
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
-from filelock import FileLock, Timeout
 
+from comparisons.processes.journal import Format, JournalFile, locked, opened, write_whole
 from hansen.errors import InputError
-from hansen.files import atomic_write
 from hansen.model_options import SERIES_FORCES
 
-FORMAT, VERSION, NAME = "hansen-survey", 1, "survey.jsonl"
+NAME = "survey.jsonl"
+_FORMAT = Format("hansen-survey", 1, "survey")
 # The status of an order that a subsample leaves out, and those that may be the machine's fault and not the body's.
 SKIPPED, ACCIDENTS = "skipped", ("crashed", "timeout")
 Row = dict[str, Any]
@@ -33,7 +32,8 @@ _ROW_TYPES: dict[str, Any] = {
     "elements": dict | None,
     "theories": list,
 }
-_LONGEST_LINE = 1 << 20
+# A damaged index beyond this would ask for gigabytes.
+_MOST_BODIES = 10**8
 
 
 def file_checksum(path: Path) -> str:
@@ -46,16 +46,21 @@ def file_checksum(path: Path) -> str:
 
 
 class Journal:
-    """An open journal. It keeps only where each row starts: eight bytes a body."""
+    """A survey's rows, by their place in the catalogue. It keeps only where each starts: eight bytes a body."""
 
-    def __init__(self, file: BinaryIO, path: Path) -> None:
-        self._file, self._path = file, path
-        self.header = self._read_header()
-        self._offsets = array("q")
-        self._count, self._end = 0, file.tell()
-        for number, line in enumerate(iter(file.readline, b""), 2):
-            if line.endswith(b"\n"):
-                self._note(self._checked(line, number)["index"], len(line))
+    def __init__(self, file: JournalFile, path: Path) -> None:
+        self._file, self.header = file, file.header
+        if not all(isinstance(self.header.get(key), dict) for key in ("catalogue", "options")):
+            raise _FORMAT.not_a_journal(path)
+        self._offsets = array("q")  # 0 for a body that is not done.
+        self._count = 0
+        for number, (offset, row) in enumerate(file.records(), 2):
+            if not self._is_new_row(row):
+                raise InputError(
+                    f"Line {number} of {path} is damaged, or repeats a body. Delete that line and run the "
+                    "survey again: any body that is then missing is done again."
+                )
+            self._note(row["index"], offset)
 
     def __len__(self) -> int:
         return self._count
@@ -65,9 +70,7 @@ class Journal:
 
     def __iter__(self) -> Iterator[Row]:
         """Yield the rows in the catalogue's order."""
-        for offset in filter(None, self._offsets):
-            self._file.seek(offset)
-            yield json.loads(self._file.readline())
+        return map(self._file.record_at, filter(None, self._offsets))
 
     def earliest(self, count: int) -> Iterator[Row]:
         """Yield the rows that the journal had when it had so many, in the catalogue's order."""
@@ -77,56 +80,21 @@ class Journal:
 
     def append(self, row: Row) -> None:
         """Add a row, which is on the disk when this returns."""
-        line = _line(row)
-        self._file.seek(self._end)
-        self._file.truncate()
-        self._file.write(line)
-        self._file.flush()
-        os.fsync(self._file.fileno())
-        self._note(row["index"], len(line))
+        self._note(row["index"], self._file.append(row))
 
-    def _note(self, index: int, length: int) -> None:
-        self._offsets.frombytes(bytes(self._offsets.itemsize * max(index + 1 - len(self._offsets), 0)))
-        self._offsets[index] = self._end
-        self._count, self._end = self._count + 1, self._end + length
+    def _note(self, index: int, offset: int) -> None:
+        self._offsets.extend(repeat(0, index + 1 - len(self._offsets)))
+        self._offsets[index] = offset
+        self._count += 1
 
-    def _read_header(self) -> dict[str, Any]:
-        header = _parsed(self._file.readline(_LONGEST_LINE))
-        if header.get("format") == FORMAT and header.get("format_version") != VERSION:
-            raise InputError(
-                f"{self._path} has format {header.get('format_version')}, and this version of hansen reads "
-                f"format {VERSION}. Upgrade hansen, or choose another --out."
-            )
-        if header.get("format") != FORMAT or not all(
-            isinstance(header.get(key), dict) for key in ("catalogue", "options")
-        ):
-            raise InputError(
-                f"{self._path} is not the journal of a survey. Move it, or choose another --out."
-            )
-        return header
-
-    def _checked(self, line: bytes, number: int) -> Row:
-        row = _parsed(line)
-        whole = all(isinstance(row.get(key, ...), kind) for key, kind in _ROW_TYPES.items())
-        whole = whole and len(row["theories"]) == len(self.header["options"].get("orders", ()))
-        if not whole or not 0 <= row["index"] < 10**8 or row["index"] in self:
-            raise InputError(
-                f"Line {number} of {self._path} is damaged, or repeats a body. Delete that line and run the "
-                "survey again: any body that is then missing is done again."
-            )
-        return row
-
-
-def _line(record: Mapping[str, Any]) -> bytes:
-    return json.dumps(record, allow_nan=False, separators=(",", ":")).encode() + b"\n"
-
-
-def _parsed(line: bytes) -> dict[str, Any]:
-    try:
-        record = json.loads(line)
-    except ValueError:
-        return {}
-    return record if isinstance(record, dict) else {}
+    def _is_new_row(self, row: Any) -> bool:
+        return (
+            isinstance(row, dict)
+            and all(key in row and isinstance(row[key], kind) for key, kind in _ROW_TYPES.items())
+            and len(row["theories"]) == len(self.header["options"].get("orders", ()))
+            and 0 <= row["index"] < _MOST_BODIES
+            and row["index"] not in self
+        )
 
 
 @contextmanager
@@ -134,7 +102,7 @@ def reading(folder: Path) -> Iterator[Journal]:
     """Open a folder's journal to read, even while a survey adds to it. Raises InputError."""
     if not (path := folder / NAME).is_file():
         raise InputError(f"{folder} holds no survey: {NAME} is missing.")
-    with path.open("rb") as file:
+    with opened(path, _FORMAT) as file:
         yield Journal(file, path)
 
 
@@ -147,24 +115,23 @@ def writing(
     Of the first `retried` entries, those that met with one of `ACCIDENTS` lose their rows, and so are done again.
     """
     source = {"name": catalogue.name, "sha256": file_checksum(catalogue)}
-    header = {"format": FORMAT, "format_version": VERSION, "catalogue": source, "options": dict(options)}
+    header = {"catalogue": source, "options": dict(options)}
     path = folder / NAME
-    with _alone(folder):
+    with locked(path, _FORMAT):
         if not os.path.lexists(path) or not _resumable(folder, header):
-            with atomic_write(path) as file:
-                file.write(_line(header))
+            write_whole(path, _FORMAT, header)
         elif retried:
-            _drop_accidents(folder, retried)
-        with path.open("r+b") as file:
+            write_whole(path, _FORMAT, header, _without_accidents(folder, retried))
+        with opened(path, _FORMAT, to_append=True) as file:
             yield Journal(file, path)
 
 
-def _drop_accidents(folder: Path, count: int) -> None:
-    with atomic_write(folder / NAME) as file, reading(folder) as journal:
-        file.write(_line(journal.header))
+def _without_accidents(folder: Path, count: int) -> Iterator[Row]:
+    """Yield a journal's rows, less those among the first `count` entries that met with an accident."""
+    with reading(folder) as journal:
         for row in journal:
             if row["index"] >= count or not any(each["status"] in ACCIDENTS for each in row["theories"]):
-                file.write(_line(row))
+                yield row
 
 
 def _resumable(folder: Path, header: Mapping[str, Any]) -> bool:
@@ -189,20 +156,3 @@ def _resumable(folder: Path, header: Mapping[str, Any]) -> bool:
             f"{advice}."
         )
     return True
-
-
-@contextmanager
-def _alone(folder: Path) -> Iterator[None]:
-    """Keep a second survey out of a folder. The system lifts the lock when its holder dies."""
-    key = hashlib.sha256(os.fsencode(folder.resolve()) + os.fsencode(Path("~").expanduser())).hexdigest()
-    lock = FileLock(Path(tempfile.gettempdir()) / f"hansen-survey-{key[:24]}.lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            f"Another survey is running in {folder}. Wait for it, or choose another --out."
-        ) from None
-    try:
-        yield
-    finally:
-        lock.release()

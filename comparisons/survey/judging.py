@@ -22,7 +22,7 @@ def failure(order: int | str, status: str, reason: str, seconds: float | None = 
     return {"order": order, "status": status, "reason": reason, "seconds": seconds and _rounded(seconds)}
 
 
-def rehearse(settings: Settings) -> None:
+def warm_up(settings: Settings) -> None:
     """Judge a mild orbit, so that no body pays for compilation. A HansenError here is the settings' fault."""
     epoch = J2000 if settings.span is None else sum(settings.span) / 2
     orbit = Orbit.from_elements(a=2.3, e=0.05, i=3, node=10, peri=20, mean_anomaly=30, epoch=epoch)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import hansen
-from comparisons.processes.parent import job_count
+from comparisons.processes.pool import job_count
 from comparisons.report import Report, check_folder
 from comparisons.survey import journal, table
 from comparisons.survey.executors import Crew, dask_crew, local_crew

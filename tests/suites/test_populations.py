@@ -3,6 +3,7 @@
 import math
 import os
 import time
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -55,6 +56,26 @@ def test_a_run_resumes_after_a_cut_but_not_after_a_change_of_code(tmp_path, monk
     assert measured() == []
     monkeypatch.setattr(population, "_fingerprint", lambda source: "another engine")
     assert measured() == [0, 1, 2]
+
+
+def test_a_journal_of_the_release_resumes_past_a_damaged_line(tmp_path, monkeypatch):
+    # Release 0.1.0 wrote it, for the values 0 and 1, with this in place of the checksum of its code.
+    monkeypatch.setattr(population, "_fingerprint", lambda source: "the same engine")
+    stored = (Path(__file__).with_name("format-1") / "population.jsonl").read_bytes()
+    (path := tmp_path / "population.jsonl").write_bytes(stored + b"\0\0\n")
+    for measured in ([2], []):
+        CALLS.clear()
+        with Workers(Options(quick=True, journal=path)) as workers:
+            found = [workers.submit(doubled, k).result()["table"]["x"] for k in range(3)]
+        np.testing.assert_array_equal(found, [[0, math.nan], [2, math.nan], [4, math.nan]])
+        assert measured == CALLS
+    assert path.read_bytes().startswith(stored)
+
+
+def test_two_runs_cannot_share_a_journal(tmp_path):
+    options = Options(quick=True, journal=tmp_path / "population.jsonl")
+    with Workers(options), pytest.raises(hansen.InputError, match="Another suite is running"):
+        Workers(options)
 
 
 def test_a_users_file_is_not_taken_for_a_journal(tmp_path):

@@ -30,6 +30,18 @@ def test_a_survey_stored_in_format_1_is_read_and_resumed(stored):
     assert after["order_1_max_arcsec"][3] == pytest.approx(before["order_1_max_arcsec"][0], abs=0.05)
 
 
+def test_a_survey_of_the_release_resumes_with_its_forces_and_subsample(stored):
+    (stored / "subsample.jsonl").replace(stored / journal.NAME)
+    model = hansen.Model(["jupiter"], "kepler", relativity=False, lunar_term=False, mass_scale=0.5)
+    asked = Settings([1, 2], model, span=SETTINGS.span, tolerance_arcsec=1.0, subsample=2)
+    report = run_survey(stored / "catalogue.csv", stored, asked, jobs=1)
+    assert (stored / journal.NAME).read_bytes().startswith((STORED / "subsample.jsonl").read_bytes())
+    after = read_survey(stored)
+    assert list(after["order_2_status"]) == ["built", "skipped", "refused", "skipped"]
+    assert after["order_1_max_arcsec"][3] == pytest.approx(after["order_1_max_arcsec"][0], abs=0.05)
+    assert "masses times 0.5" in report.abstract
+
+
 def test_a_table_without_a_checksum_is_known_although_the_journal_has_grown(stored):
     content = (stored / journal.NAME).read_bytes()
     (stored / journal.NAME).write_bytes(b"".join(content.splitlines(keepends=True)[:-1]))

@@ -1,20 +1,19 @@
 """Running a study's measurements on every core, and keeping each so that an interrupted study resumes.
 
 A measurement is a call of a module's function. It returns JSON's types and data frames. The journal has a line for
-each, under a key made of the call and of the code that does the arithmetic. So a change of wording recomputes
-nothing, and no number survives a change of the engine.
+each, [key, result]. The key is a checksum of the call and of the code that does the arithmetic. So a change of
+wording recomputes nothing, and no number survives a change of the engine.
 """
 
 import hashlib
 import inspect
 import json
 import logging
-import os
-import queue
 import threading
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, is_dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -25,16 +24,16 @@ import pandas as pd
 import hansen
 import integrators
 from comparisons import residuals, trials
-from comparisons.processes.parent import ChildProcess, job_count
+from comparisons.processes import journal
 from comparisons.processes.pipe import ChildLost
+from comparisons.processes.pool import Pool, job_count
 from comparisons.suites import Options
 from comparisons.suites.shared import cases, envelope, records
 from comparisons.suites.shared.cases import Case
-from hansen.errors import HansenError, HansenWarning, ImpactError, InputError
-from hansen.files import atomic_write
+from hansen.errors import HansenError, HansenWarning, ImpactError
 from hansen.jpl.ephemeris import spk_paths
 
-_HEADER = b'{"format":"hansen-population","format_version":1}\n'
+_FORMAT = journal.Format("hansen-population", 1, "suite")
 # Each theory has a limit of its own, so this one only ends a process that hangs.
 _HANG_S = 3600.0
 _PROGRESS_EVERY = 20
@@ -49,28 +48,23 @@ class Workers:
     """A context in which measurements run: in child processes, or for a quick study in this one."""
 
     def __init__(self, options: Options) -> None:
-        self._path, self._lock = options.journal, threading.Lock()
-        self._kept = _read_journal(options.journal) if options.journal else {}
+        self._in_this_process = options.quick and options.jobs is None
+        self._threads, self._pool = ThreadPoolExecutor(job_count(options.jobs)), Pool()
         files = (Path(path).stat() for path in spk_paths(options.model.ephemeris if options.model else ()))
         self._files = [(each.st_size, each.st_mtime_ns) for each in files]
-        count = 0 if options.quick and options.jobs is None else job_count(options.jobs)
-        self._children = [ChildProcess() for _ in range(count)]
-        self._idle: queue.SimpleQueue[ChildProcess] = queue.SimpleQueue()
-        for child in self._children:
-            self._idle.put(child)
-        self._threads = ThreadPoolExecutor(max(count, 1))
+        self._lock = threading.Lock()
         self._wanted = self._done = 0
+        self._open_files = ExitStack()
+        self._journal = self._open_files.enter_context(_resumed(options.journal)) if options.journal else None
+        self._kept = _results_in(self._journal) if self._journal else {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
-        for child in self._children:
-            child.close()
-        self._threads.shutdown()
-        for child in self._children:
-            child.release()
+        with self._open_files:
+            self._pool.close()
+            self._threads.shutdown(cancel_futures=True)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> "Future[Any]":
         """Return the future result of a call, which is at hand if the journal has it."""
@@ -82,7 +76,7 @@ class Workers:
             future.set_result(_decoded(self._kept[key]))
             return future
         self._wanted += 1
-        if self._children:
+        if not self._in_this_process:
             return self._threads.submit(self._in_child, key, request)
         try:
             future.set_result(self._keep(key, request()))
@@ -91,21 +85,17 @@ class Workers:
         return future
 
     def _in_child(self, key: str, request: Callable[[], str]) -> Any:
-        child = self._idle.get()
         try:
-            return self._keep(key, child.call(request, _HANG_S))
+            with self._pool.borrow() as child:
+                return self._keep(key, child.call(request, _HANG_S))
         except (ChildLost, TimeoutError) as error:
             raise BodyFailed(f"The process that measured this failed, with {error}.") from None
-        finally:
-            self._idle.put(child)
 
     def _keep(self, key: str, text: str) -> Any:
+        """Add a result, given as JSON, to the journal. Return it just as a resumed run would read it."""
         with self._lock:
-            if self._path:
-                with self._path.open("ab") as file:
-                    file.write(f'["{key}",{text}]\n'.encode())
-                    file.flush()
-                    os.fsync(file.fileno())
+            if self._journal:
+                self._journal.append([key, json.loads(text)])
             self._done += 1
             if not self._done % _PROGRESS_EVERY:
                 _log(f"{self._done:,} of {self._wanted:,} measurements done")
@@ -161,19 +151,17 @@ def _fingerprint(source: str) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 
-def _read_journal(path: Path) -> dict[str, str]:
-    """Return each result's text by key. A line that a kill cut short, or that is damaged, is measured again."""
-    content = path.read_bytes() if path.is_file() else _HEADER
-    if not content.startswith(_HEADER) or path.is_dir():
-        raise InputError(f"{path} is not the journal of a suite. Move it, or choose another --out.")
-    kept = {}
-    for line in content.splitlines()[1:]:
-        try:
-            key, result = json.loads(line)
-        except (ValueError, TypeError):
-            continue
-        kept[str(key)] = json.dumps(result)
-    if not (path.is_file() and content.endswith(b"\n")):
-        with atomic_write(path) as file:
-            file.write(content[: content.rindex(b"\n") + 1])
-    return kept
+@contextmanager
+def _resumed(path: Path) -> Iterator[journal.JournalFile]:
+    """Open a study's journal to add to it, and begin one if there is none. Raises InputError."""
+    with journal.locked(path, _FORMAT):
+        if not path.exists():
+            journal.write_whole(path, _FORMAT, {})
+        with journal.opened(path, _FORMAT, to_append=True) as file:
+            yield file
+
+
+def _results_in(file: journal.JournalFile) -> dict[str, str]:
+    """Return each result as JSON, by its key. A damaged line is left out, and so is measured again."""
+    pairs = (record for _, record in file.records() if isinstance(record, list) and len(record) == 2)
+    return {str(key): json.dumps(result) for key, result in pairs}
