@@ -129,12 +129,8 @@ def compare(
 
 
 def _publish(report: "Report", source: str, files: dict[str, str], folder: Path, *, force: bool) -> None:
-    from comparisons.report.tables import cells
-
-    output.print_table(*cells(report.table("summary")))
-    print()
     inputs = {"source": source, "files": files, **report.inputs}
-    output.publish(replace(report, inputs=inputs), folder, force=force)
+    output.publish(replace(report, inputs=inputs), folder, force=force, table="summary")
 
 
 def _observations_from(

@@ -118,17 +118,27 @@ def default_folder(kind: str, name: str) -> Path:
     return Path("out") / (f"{kind}-{safe}" if safe else kind)
 
 
-def publish(report: "Report", folder: Path, *, force: bool = False) -> None:
-    """Write a report with the command that made it, and print its findings and where it is.
+def publish(report: "Report", folder: Path, *, force: bool = False, table: str | None = None) -> None:
+    """Write a report with the command that made it. Print its answer, its findings, one table and where it is.
 
     Call `comparisons.report.check_folder(folder, force=force)` before the work, so as to refuse at once.
     """
     from comparisons.report import write_report
+    from comparisons.report.tables import cells
 
     logging.getLogger("hansen").info("Writing the report")
     write_report(report, folder, command=command_line(), force=force)
+    # Without a set-up, the findings carry their own conditions, and an abstract would repeat them.
+    if report.setup:
+        print(printable(f"{report.question}\n{report.abstract}\n"))
     for finding in report.findings:
         print(printable(f"- {finding}"))
+    if table is not None:
+        print()
+        print_table(*cells(report.table(table)))
+    for note in report.lead:
+        if isinstance(note, str):
+            print(printable(f"\n{note}"))
     print(printable(f"\nReport: {folder / 'report.html'}"))
 
 

@@ -4,7 +4,7 @@ import logging
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import hansen
@@ -24,24 +24,20 @@ from comparisons.compare.references import (
     require_sound,
     spk_reference,
 )
-from comparisons.compare.sections import comparison_report
+from comparisons.compare.report import comparison_report
 from comparisons.dates import describe_span
 from comparisons.residuals import jpl_track, rows_within
 from comparisons.trials import integration, judge
 from hansen.errors import HansenWarning, InputError
 from hansen.orbits.times import as_jd, describe_date
 
-_NOTEBOOK_SECTIONS = ("Accuracy", "The candidate", "Theories that could not be built")
-
 
 @dataclass(frozen=True, eq=False)
 class Comparison(Measurements):
-    """What `compare` measured. A notebook shows it as the part of its report that gives the errors."""
+    """What `compare` measured. A notebook shows it as its report."""
 
     def _repr_html_(self) -> str:
-        report = comparison_report(self)
-        sections = [section for section in report.sections if section.title in _NOTEBOOK_SECTIONS]
-        return replace(report, abstract="", sections=sections, method=(), interpretation=())._repr_html_()
+        return comparison_report(self)._repr_html_()
 
 
 def compare(

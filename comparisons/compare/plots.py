@@ -51,7 +51,7 @@ def draw_angles(panels: Mapping[str, Mapping[str, Residuals]], figure: Any) -> N
         _frame(axes, f"Against {title}")
     # Every curve falls to nothing at the epoch; the axis need not follow.
     row[0].set_ylim(min(heights) / 10, max(heights) * 3)
-    row[0].set(yscale="log", ylabel="Heliocentric angle (arcsec)")
+    row[0].set(yscale="log", ylabel="Error (arcsec)")
     row[0].minorticks_off()
     columns = len(handles) if sum(map(len, handles)) < 70 else 3
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=columns)

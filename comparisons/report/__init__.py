@@ -7,6 +7,8 @@ write_report(report, "out/study", command="hansen suite study")
 from comparisons.report import style
 from comparisons.report.document import Report
 from comparisons.report.folder import check_folder
+from comparisons.report.form import check_form
+from comparisons.report.page import page_report
 from comparisons.report.provenance import ephemerides_used
 from comparisons.report.text import arcsec, listed, number
 from comparisons.report.values import Block, Bullets, Figure, Reference, Section, Table, TermTable
@@ -23,9 +25,11 @@ __all__ = [
     "TermTable",
     "arcsec",
     "check_folder",
+    "check_form",
     "ephemerides_used",
     "listed",
     "number",
+    "page_report",
     "style",
     "write_report",
 ]

@@ -201,6 +201,12 @@ def works_named(text: str) -> list[str]:
     return [key for key, pattern in _MENTIONS.items() if re.search(pattern, text)]
 
 
+def short_citation(work: Reference) -> tuple[str, int]:
+    """Return the names and the year by which a text cites a work, as ("Park et al.", 2021)."""
+    names = [author.partition(",")[0] for author in work.authors.split(" and ")]
+    return f"{names[0]} et al." if len(names) > 2 or "others" in names else listed(names), work.year
+
+
 def citation(work: Reference) -> str:
     """Return a work as a line of a reference list."""
     source = ", ".join(filter(None, (f"{work.journal} {work.volume}".strip(), work.pages, work.publisher)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+from comparisons.report.layout import Outline
 from comparisons.report.notebook import report_html
 from comparisons.report.values import Block, Figure, Reference, Section, Table, TermTable
 
@@ -14,9 +15,12 @@ class Report:
     """The result of a comparison, a suite or a survey, which `write_report` turns into a folder.
 
     findings: sentences computed by the run. The first stands for the report in an index.
-    abstract: a paragraph that can be read alone. The writer follows it with the terms that the report uses.
+    abstract: the answer, in a few plain sentences that can be read alone.
+    lead: the figure that shows the answer, and any note on it.
+    setup: the rows of the set-up's table, as {"Span": "1950 to 2050"}. The writer adds hansen's version.
+    method: paragraphs that follow the set-up. The writer adds the frame, time scale, units and versions.
     interpretation: what the results mean, after the sections. State a cause only where a run tested it.
-    method, limits: paragraphs and sentences. The writer adds the frame, time scale, units and versions.
+    limits: caveats. One that is also a paragraph of the report stands there, and the others at the end.
     references: keys of `comparisons.report.bibliography.WORKS`, or works of the report's own. The writer adds
         the sources that the text names, and those of the ephemerides.
     inputs, results: for results.json; numbers, strings, arrays, dataclasses, orbits and models, nested.
@@ -28,6 +32,8 @@ class Report:
     _: KW_ONLY
     question: str = ""
     abstract: str = ""
+    lead: Sequence[Block] = ()
+    setup: Mapping[str, str] = field(default_factory=dict)
     method: Sequence[Block] = ()
     sections: Sequence[Section] = ()
     interpretation: Sequence[Block] = ()
@@ -51,15 +57,11 @@ class Report:
                 seen.add(key)
 
     def _repr_html_(self) -> str:
-        sections = [
-            *self.sections,
-            Section("Interpretation", self.interpretation),
-            Section("Method", self.method),
-        ]
-        return report_html(self.title, self.question, self.abstract, self.findings, sections, self.limits)
+        return report_html(outline(self))
 
     def blocks(self) -> Iterator[Block]:
-        """Yield the blocks of the method, of every section and of the interpretation."""
+        """Yield the blocks of the lead, the method, every section and the interpretation."""
+        yield from self.lead
         yield from self.method
         for section in self.sections:
             yield from section.blocks
@@ -68,3 +70,14 @@ class Report:
     def table(self, name: str) -> Table:
         """Return the table of this name. Raises KeyError."""
         return {block.name: block for block in self.blocks() if isinstance(block, Table)}[name]
+
+
+def outline(report: Report) -> Outline:
+    """Return a report's parts in the order in which they are read."""
+    sections = [
+        Section("Set-up" if report.setup else "Method", report.method),
+        *report.sections,
+        Section("Interpretation", report.interpretation),
+    ]
+    opening = report.title, report.question, report.abstract, report.lead
+    return Outline(*opening, report.findings, report.setup, sections, report.limits)

@@ -1,4 +1,4 @@
-"""The terms that a newcomer would not know. The writer defines, before its findings, those that a report uses."""
+"""The terms that a newcomer would not know. The writer defines, at a report's end, those that a report uses."""
 
 import re
 from typing import NamedTuple
@@ -47,8 +47,9 @@ _DEFINITIONS = (
     Definition(
         "Semi-numerical theory",
         r"\bsemi-numerical\b",
-        "All orders, with the secular polynomials fitted to a numerical solution of the same motion (the order "
-        "“converged”). Its agreement with an integration does not validate the series.",
+        'The semi-numerical theory (order="converged") keeps all orders, but its secular (slowest) terms are '
+        "fitted to a numerical solution of the same motion. Its agreement with an integration does not "
+        "validate the series.",
     ),
     Definition(
         "Partial anomalies",
@@ -58,7 +59,8 @@ _DEFINITIONS = (
     Definition(
         "Piecewise solution",
         r"\bpiecewise\b",
-        "A numerical solution in Hansen's variables, with new series on each arc of each revolution.",
+        "The piecewise solution is a numerical solution in Hansen's variables, with new series on each arc of each "
+        "revolution. Its agreement with an integration does not validate a series for the whole span.",
     ),
     Definition(
         "Tolerance",
@@ -89,6 +91,12 @@ _DEFINITIONS = (
 )
 
 
+def meaning(term: str) -> str:
+    """Return a term's meaning, for a page that gives it where it is needed."""
+    return {each.term: each.meaning for each in _DEFINITIONS}[term]
+
+
 def definitions_for(text: str) -> list[Definition]:
-    """Return the definitions of the terms that occur in a text."""
-    return [each for each in _DEFINITIONS if re.search(each.pattern, text, re.IGNORECASE)]
+    """Return the definitions of the terms that occur in a text, but for those that it gives itself."""
+    used = [each for each in _DEFINITIONS if re.search(each.pattern, text, re.IGNORECASE)]
+    return [each for each in used if each.meaning not in text]

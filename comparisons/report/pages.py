@@ -3,10 +3,11 @@
 import re
 from functools import cache
 from typing import Any
+from urllib.parse import quote
 
 import jinja2
 
-from comparisons.report import escape
+from comparisons.report import escape, markup
 
 # Braces are LaTeX's own.
 _LATEX_MARKS: dict[str, Any] = {
@@ -23,6 +24,13 @@ class Verbatim(str):
     """Text that is already in the format of the page."""
 
 
+class _Html(Verbatim):
+    """Text that Jinja's own escaping of HTML must leave alone."""
+
+    def __html__(self) -> str:
+        return self
+
+
 @cache
 def _environment(suffix: str) -> jinja2.Environment:
     """Return an environment in which every value is escaped unless it is marked, so none can be forgotten."""
@@ -32,7 +40,7 @@ def _environment(suffix: str) -> jinja2.Environment:
         **marks,
         loader=jinja2.PackageLoader("comparisons.report"),
         autoescape=suffix == "html",
-        finalize=lambda value: value if isinstance(value, Verbatim) else protect(str(value)),
+        finalize=lambda value: value if _is_marked(value) else protect(str(value)),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -42,9 +50,17 @@ def _environment(suffix: str) -> jinja2.Environment:
         "verbatim": Verbatim,
         "code_block": lambda text: Verbatim("    " + escape.one_line(text)),
         "markdown_table": lambda cells: Verbatim(escape.markdown_table(*cells)),
+        "address": lambda text: Verbatim(quote(text, safe="/:?=&#%+,;@()")),
         "breakable": _breakable,
+        "html": lambda text: _Html(markup.html(text)),
+        "markdown": lambda text: Verbatim(markup.markdown(text)),
+        "latex": lambda text, prefix: Verbatim(markup.latex(text, prefix)),
     }
     return environment
+
+
+def _is_marked(value: object) -> bool:
+    return isinstance(value, Verbatim) or hasattr(value, "__html__")
 
 
 def _breakable(text: str) -> Verbatim:

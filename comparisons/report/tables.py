@@ -1,14 +1,13 @@
 """Tables as text cells, as CSV and as booktabs LaTeX; and term tables in the classical layout."""
 
 import math
-import textwrap
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from comparisons.report import escape
+from comparisons.report import escape, latex
 from comparisons.report.text import number
 from comparisons.report.values import Table, TermTable
 from hansen.constants import ARCSEC_PER_RAD, YEAR_D
@@ -17,8 +16,6 @@ _QUANTITIES = {"n_dz": "n δz", "nu": "ν", "gamma": "Γ"}
 _NOT_MULTIPLIERS = ("quantity", "power", "cos", "sin", "period_days", "arc")
 # The radius comes in au, and is printed in this unit; an arcsecond at 1 au is 4.85 of it.
 _RADIUS_UNIT_AU, _RADIUS_UNIT = 1e-6, "10⁻⁶ au"
-# What fits a page of report.tex in \footnotesize: characters across, and lines down.
-_PAGE_WIDTH, _PAGE_LINES = 118, 52
 
 
 class Cells(NamedTuple):
@@ -62,64 +59,9 @@ def as_csv(data: pd.DataFrame) -> str:
     return safe.to_csv(index=False, header=headings, lineterminator="\n")
 
 
-def as_latex(table: Table) -> str:
-    """Return a table as floats, one a page, that need the packages array, booktabs and graphicx."""
-    headings, rows, numeric = cells(table)
-    natural = [max([1, *(len(row[k]) for row in rows)]) for k in range(len(headings))]
-    words = [max([1, *map(len, heading.split())]) for heading in headings]
-    widths = _column_widths(natural, words, [len(heading) for heading in headings], numeric)
-    spec, head = "", []
-    for heading, width, longest, right in zip(headings, widths, natural, numeric, strict=True):
-        side = "r" if right else "l"
-        spec += rf">{{\raggedright\arraybackslash}}p{{{width / 2}em}}" if longest > width else side
-        lines = r"\\".join(map(escape.latex, textwrap.wrap(heading, width, break_long_words=False)))
-        head.append(rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{lines}\end{{tabular}}")
-    pages: list[list[str]] = [[]]
-    used = 0
-    for row in rows:
-        height = max(math.ceil(len(cell) / width) for cell, width in zip(row, widths, strict=True))
-        if used + height > _PAGE_LINES:
-            pages.append([])
-            used = 0
-        used += height
-        pages[-1].append(" & ".join(map(escape.latex, row)) + r" \\")
-    floats = []
-    for page, body in enumerate(pages):
-        caption = rf"\caption{{{escape.latex(table.caption)}}}\label{{tab:{table.name}}}"
-        lines_out = [
-            r"\begin{table}",
-            r"\addtocounter{table}{-1}\caption{Continued.}" if page else caption,
-            r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-            rf"\sbox0{{\begin{{tabular}}{{{spec}}}",
-            r"\toprule",
-            " & ".join(head) + r" \\",
-            r"\midrule",
-            *body,
-            r"\bottomrule",
-            r"\end{tabular}}",
-            r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi",
-            r"\end{table}",
-        ]
-        floats.append("\n".join(lines_out))
-    return "% Needs \\usepackage{array,booktabs,graphicx}\n" + "\n".join(floats) + "\n"
-
-
-def _column_widths(
-    natural: list[int], words: list[int], headings: list[int], numeric: list[bool]
-) -> list[int]:
-    """Return widths in characters. To fit the page, headings are wrapped first, and then the widest text."""
-    room = _PAGE_WIDTH - 2 * len(natural)
-    widths = [
-        max(cell, word, min(whole, 14)) for cell, word, whole in zip(natural, words, headings, strict=True)
-    ]
-    if sum(widths) > room:
-        widths = [max(pair) for pair in zip(natural, words, strict=True)]
-    while sum(widths) > room:
-        width, k = max((width, k) for k, width in enumerate(widths))
-        if width <= 24 or numeric[k]:
-            break
-        widths[k] -= 1
-    return widths
+def as_latex(table: Table, prefix: str = "") -> str:
+    """Return a table as LaTeX floats, labelled tab:PREFIXNAME."""
+    return latex.floats(*cells(table), caption=table.caption, name=table.name, prefix=prefix)
 
 
 def multiplier_columns(terms: pd.DataFrame) -> list[str]:

@@ -1,8 +1,11 @@
 """What a report is made of. Every string is plain Unicode text: the writer escapes it for each format."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Literal
+
+from comparisons.report.prose import Phrase
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -87,7 +90,8 @@ class Bullets:
     items: Sequence[str]
 
 
-Block = str | Bullets | Table | TermTable | Figure
+Exhibit = Table | TermTable | Figure
+Block = str | Bullets | Exhibit
 
 
 @dataclass(frozen=True)
@@ -96,3 +100,21 @@ class Section:
 
     title: str
     blocks: Sequence[Block]
+
+
+def exhibit_key(exhibit: Exhibit) -> tuple[str, str]:
+    """Return "table" or "figure", and the name. A table and a figure may share a name."""
+    return "figure" if isinstance(exhibit, Figure) else "table", exhibit.name
+
+
+def exhibit_names(exhibits: Iterable[Exhibit]) -> dict[tuple[str, str], Phrase]:
+    """Return, by `exhibit_key`, the words that point to each: "Table 2", or the file of a table not shown."""
+    names, counts = {}, Counter[str]()
+    for exhibit in exhibits:
+        kind, name = key = exhibit_key(exhibit)
+        if isinstance(exhibit, Table) and exhibit.shown == 0:
+            names[key] = Phrase("data", f"tables/{name}.csv", name)
+        else:
+            counts[kind] += 1
+            names[key] = Phrase(kind, f"{kind.capitalize()} {counts[kind]}", name)
+    return names

@@ -86,7 +86,7 @@ def _mark_commensurabilities(upper: Any, lower: Any, belt: bool) -> None:
                 transform=upper.get_xaxis_transform(),
                 ha="center",
                 va="bottom",
-                size=7,
+                size=8,
             )
     for axes in (upper, lower):
         axes.grid(False, axis="x")

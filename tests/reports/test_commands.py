@@ -12,7 +12,7 @@ import hansen
 import integrators
 from comparisons.cli import suite
 from comparisons.compare import compare, comparison_report
-from comparisons.report import Report, write_report
+from comparisons.report import Report, check_form, write_report
 from comparisons.residuals import angle_arcsec
 from comparisons.suites import SUITES
 from hansen.constants import J2000
@@ -57,9 +57,12 @@ def test_compare_reports_what_a_direct_calculation_gives(run, tmp_path):
     assert converged["residuals"]["jpl"]["max_arcsec"] == pytest.approx(force_model, abs=0.01)
 
     assert analytic["error_split_arcsec"]["truncation"] == pytest.approx(errors[3]) and errors[3] < 0.02
-    assert "(analytic; tolerance 0.005″" in record["findings"][0]
-    assert any("semi-numerical: its secular terms are fitted" in text for text in record["findings"])
-    assert "(analytic)" in (folder / "report.md").read_text().split("Leading terms")[2]
+    assert "(analytic)" in record["findings"][0] and record["setup"]["Tolerance"].startswith("0.005″")
+    page = (folder / "report.md").read_text()
+    for text in (page, done.out):
+        assert text.count("converged") == text.count("does not validate") == 1
+        assert text.index(record["abstract"][:30]) < text.index("Each order") < text.index("Largest")
+    assert "(analytic)" in page.split("Leading terms")[2]
 
     rows = pd.read_csv(folder / "tables/residuals-jpl.csv")
     jd = rows["jd_tdb"].to_numpy()
@@ -85,6 +88,7 @@ def test_a_fitted_theory_is_labelled_and_judged_outside_its_fit():
     orbit, model = hansen.load_orbit("juno"), hansen.Model(["jupiter"], "kepler")
     fit = {"elements": "fitted", "reference": "jpl", "fit_span": (J2000 - 1000, J2000 + 1000)}
     report = comparison_report(compare(orbit, model, orders=[2], span=SPAN, **fit))
+    check_form(report)
     assert "fitted" in report.findings[0]
     row = report.table("fit").data.set_index("Reference").loc["JPL"]
     assert row["Largest outside (″)"] > row["Largest inside (″)"] > 0
@@ -97,7 +101,11 @@ def test_a_trojan_falls_back_to_the_piecewise_theory():
     failed, piecewise = comparison.trials
     assert "jupiter" in failed.failure.lower()
     assert piecewise.max_arcsec() < 0.01
-    assert "piecewise" in comparison_report(comparison).findings[0]
+    check_form(report := comparison_report(comparison))
+    assert "piecewise" in report.findings[0] and "1 could not be built" in report.findings[1]
+    assert report.table("failures").data.to_numpy().tolist() == [
+        ["semi-numerical, series in time", failed.failure]
+    ]
 
 
 def test_every_variable_is_tried_when_no_series_takes_the_model():
@@ -115,7 +123,8 @@ def test_missing_nongravitational_forces_are_pointed_out(applied):
     model = hansen.Model(["saturn"], nongravitational=applied)
     comparison = compare(orbit, model, orders=["converged"], span=(J2000, J2000 + 2000))
     assert comparison.built[-1][0].max_arcsec() < 0.01
-    assert any("the model lacks them" in text for text in comparison_report(comparison).findings) != applied
+    check_form(report := comparison_report(comparison))
+    assert any("the model lacks them" in text for text in report.findings) != applied
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pytest
 
 import hansen
 from comparisons.compare import compare, comparison_report
+from comparisons.report import check_form
 from comparisons.residuals import Track
 from hansen.constants import AU_KM, J2000
 from hansen.export import write_spk
@@ -56,13 +57,15 @@ def test_a_candidate_must_cover_the_span_and_a_reference_says_if_it_does_not(sta
     for options in ({"span": span}, {"table": Track(JD, *state)}):
         with pytest.raises(hansen.InputError, match="covers only"):
             compared(candidate=half, **options)
-    headline = comparison_report(compared(table=half, span=span)).findings[0]
-    assert "of the table (only at dates from 2000 to 2000.79" in headline
+    check_form(report := comparison_report(compared(table=half, span=span)))
+    assert "of the table (at some dates)" in report.findings[0]
+    assert any("The table judges only at dates from 2000 to 2000.79" in text for text in report.limits)
 
 
 def test_an_angle_does_not_cover_for_a_wrong_scale(state):
-    headline = comparison_report(compared(candidate=Track(JD, state[0] * 1.01))).findings[0]
-    assert "of JPL (in direction only" in headline
+    check_form(report := comparison_report(compared(candidate=Track(JD, state[0] * 1.01))))
+    assert "of JPL (in direction only)" in report.findings[0]
+    assert "of JPL (in direction only)" in report.abstract
 
 
 def test_a_users_spk_file_is_a_reference_under_its_own_name(run):
@@ -75,4 +78,4 @@ def test_a_users_spk_file_is_a_reference_under_its_own_name(run):
     assert own.kepler["jpl"].max_km == pytest.approx(honest.kepler["jpl"].max_km, rel=1e-3)
     for arguments in (("kepler.bsp", "--span", 2000, 2001), ("juno", "--reference", "kepler.bsp")):
         assert "of the SPK file" in run("compare", *arguments, *QUICK).out
-        assert "the SPK file ./kepler.bsp" in Path("r/report.md").read_text()
+        assert "The SPK file ./kepler.bsp" in Path("r/report.md").read_text()

@@ -10,6 +10,7 @@ import integrators
 from comparisons.candidates.battery import battery
 from comparisons.close_pass import close_pass
 from comparisons.compare import compare, comparison_report
+from comparisons.report import check_form
 from hansen.constants import AU_KM
 from hansen.jpl.ephemeris import asteroid_file
 
@@ -28,16 +29,17 @@ def test_jpls_force_model_gives_the_forces_share():
         np.linalg.norm(apart, axis=1).max() * AU_KM
     )
     assert report.table("error-split").data["Force model against JPL's model (″)"][0] > 0
-    assert "a numerical solution in Hansen's variables; tolerance 0.005″" in report.findings[0]
+    assert "(numerical solution, piecewise)" in report.findings[0]
+    assert any("not JPL's trajectory" in text for text in report.limits)
+    check_form(report)
     assert comparison.flyby is None and "sb441-n16.bsp" in report.ephemerides
 
 
 def test_after_a_close_pass_the_report_says_what_the_moon_does():
     report = comparison_report(compare(hansen.load_orbit(FLYBY), table=hansen.load_table(FLYBY), **PIECEWISE))
     assert list(report.table("flyby").data["From table (km)"]) == pytest.approx([18739, 149, 0.13], rel=0.02)
-    assert (
-        "the Moon must act apart" in report.findings[1] and "149 km with the Moon apart" in report.findings[1]
-    )
+    assert "the Moon must act apart" in report.findings[1] and "(Table 3)" in report.findings[1]
+    check_form(report)
 
 
 def test_a_pass_is_found_between_the_epoch_and_the_span_but_not_after_it():

@@ -59,7 +59,9 @@ def test_a_report_shows_every_part_as_text_with_its_figure_inside():
         Figure("figure", MARKUP, lambda figure: figure.subplots(), width="single"),
     ]
     words = {"question": MARKUP, "abstract": MARKUP, "method": [MARKUP], "interpretation": [MARKUP]}
-    shown = Shown(Report(MARKUP, [MARKUP], sections=[Section(MARKUP, blocks)], limits=[MARKUP], **words))
+    shown = Shown(
+        Report(MARKUP, [MARKUP], sections=[Section(MARKUP, blocks)], limits=[f"{MARKUP}."], **words)
+    )
     shown.assert_markup_is_text(14)
     image = dict(shown.tags)["img"]
     assert image["alt"] == MARKUP
@@ -82,4 +84,4 @@ def test_a_comparison_shows_its_errors_and_why_a_theory_is_missing():
     shown.assert_markup_is_text(shown.text.count("alert(1)"))
     assert MARKUP in shown.text and number(comparison.trials[0].max_arcsec()) in shown.text
     assert "Theories that could not be built" in shown.text and "It is too near." in shown.text
-    assert [tag for tag, _ in shown.tags].count("img") == 1
+    assert shown.text.index("Figure 1.") < shown.text.index("(Table 1)") < shown.text.index("Table 1.")

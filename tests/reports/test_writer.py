@@ -3,6 +3,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
@@ -23,6 +24,7 @@ from comparisons.report import (
     TermTable,
     escape,
     number,
+    provenance,
     style,
     tables,
     write_report,
@@ -89,6 +91,7 @@ def test_json_is_strict_and_holds_the_inputs(awkward):
     assert record["format_version"] == 1
     assert record["results"]["values"] == [None, None, 1.5]
     assert record["inputs"]["orbit"]["position"] == list(hansen.load_orbit("juno").position)
+    assert record["commit"] == provenance.commit()
     assert record["versions"]["numpy"] == np.__version__
 
 
@@ -105,13 +108,81 @@ def test_figure_is_one_column_wide(awkward):
         assert image.width / image.info["dpi"][0] * 25.4 == pytest.approx(88, abs=0.2)
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+needs_tex = pytest.mark.skipif(
+    not all(map(shutil.which, ("pdflatex", "bibtex", "pdftohtml"))), reason="needs TeX and Poppler"
+)
+
+
+def typeset(folder):
+    script = Path(__file__).parents[2] / ".ci" / "latex"
+    return subprocess.run([sys.executable, script, folder], capture_output=True, text=True)
+
+
+@needs_tex
 def test_latex_compiles_with_nothing_lost_or_off_the_page(awkward):
-    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "report.tex"], cwd=awkward)
-    log = (awkward / "report.log").read_text(errors="replace")
-    assert done.returncode == 0, log[-2000:]
-    assert "Missing character" not in log
-    assert "Overfull" not in log
+    done = typeset(awkward)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@needs_tex
+@pytest.mark.parametrize(
+    ("planted", "said"),
+    [
+        (r"\ref{absent}", "undefined"),
+        (r"\citep{absent}", "bibtex failed"),
+        (r"\resizebox{2cm}{!}{A table that was shrunk}", "is in"),
+        (r"\par\mbox{\rule{12cm}{1pt}}", "Overfull"),
+        (r"\absent", "pdflatex failed"),
+    ],
+)
+def test_the_latex_check_finds_a_planted_fault(tmp_path, planted, said):
+    write_report(small(), tmp_path)
+    source = tmp_path / "report.tex"
+    source.write_text(source.read_text().replace("First.", planted))
+    done = typeset(tmp_path)
+    assert (done.returncode, said in done.stdout) == (1, True)
+
+
+@pytest.mark.parametrize(("columns", "floats"), [(2, ["table"]), (7, ["table*"]), (14, ["table*"] * 2)])
+def test_a_wide_table_spans_the_page_or_is_continued_but_never_shrunk(columns, floats):
+    data = pd.DataFrame({f"c{k}": [1_000_000 + k] for k in range(columns)})
+    text = tables.as_latex(Table("wide", "Caption.", data))
+    assert re.findall(r"\\begin\{(table\*?)\}", text) == floats
+    assert all(f"{1_000_000 + k:,}" in text for k in range(columns))
+    assert "resizebox" not in text
+
+
+def test_latex_sets_the_variables_of_a_heading_in_italics():
+    data = pd.DataFrame({"a (au)": [1], "e": [1], "n δz": [1], "In a year": [1]})
+    assert re.findall(r"\\textit\{(\w)\}", tables.as_latex(Table("t", "Caption.", data))) == ["a", "e", "n"]
+
+
+def test_labels_differ_between_reports_and_stay_the_same_in_a_rerun(tmp_path):
+    def label(report, folder):
+        write_report(report, tmp_path / folder)
+        return re.search(r"\\label\{(.*?)\}", (tmp_path / folder / "tables/numbers.tex").read_text())[1]
+
+    first = label(small(), "a")
+    assert label(small("Second."), "a") == first
+    assert len({first, label(small(), "b"), label(replace(small(), title="Other"), "c/a")}) == 3
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+def test_the_commit_is_that_of_a_checkout_or_of_an_install(tmp_path):
+    commit = provenance.commit.__wrapped__
+    assert commit(tmp_path) is None
+    (record := tmp_path / "hansen-1.dist-info").mkdir()
+    (record / "METADATA").write_text("Name: hansen\n")
+    (record / "direct_url.json").write_text('{"vcs_info": {"commit_id": "abc"}}')
+    assert commit(tmp_path) == "abc"
+    git = ["git", "-C", tmp_path, "-c", "user.name=a", "-c", "user.email=a@example.org"]
+    subprocess.run([*git, "init", "-q"], check=True)
+    subprocess.run([*git, "commit", "-q", "--allow-empty", "-m", "First"], check=True)
+    head = subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip()
+    assert commit(tmp_path) == head
+    (tmp_path / "hansen").mkdir()
+    (tmp_path / "hansen/new.py").touch()
+    assert commit(tmp_path) == f"{head}-modified"
 
 
 @settings(derandomize=True, deadline=None)
@@ -220,11 +291,11 @@ def test_a_fault_at_any_move_leaves_one_whole_report(tmp_path, snapshot, monkeyp
         assert all(b"Second." in after[name] for name in ("report.md", "report.tex", "results.json"))
 
 
-def test_a_report_reads_as_a_paper_and_defines_its_terms_before_they_are_used(tmp_path):
+def test_a_report_made_without_a_page_is_written_whole_and_in_order(tmp_path):
     table = Table("t", "Caption.", pd.DataFrame({"Self": [1]}))
     report = Report("T", ["It folds."], abstract="In short.", method=["How."], interpretation=["So.", table])
     write_report(replace(report, limits=["But."]), tmp_path)
-    parts = ["In short.", "Self.", "Folded.", "It folds.", "How.", "So.", "But."]
+    parts = ["In short.", "It folds.", "How.", "So.", "But.", "Self.", "Folded."]
     for name in ("report.md", "report.html", "report.tex"):
         text = (tmp_path / name).read_text(encoding="utf-8")
         assert sorted(parts, key=text.index) == parts
