@@ -11,6 +11,7 @@ from comparisons.cli import options, output
 from comparisons.cli.groups import Forces, Reading
 
 if TYPE_CHECKING:
+    from comparisons.candidates.sources import File
     from comparisons.report import Report
 
 EXAMPLE = "hansen compare juno --span 1950 2050 --out out/juno"
@@ -84,13 +85,12 @@ def compare(
     keywords = {"ephemeris": forces.ephemeris, **reading.given}
     dates = options.span_from(span)
     model = forces.model()
-    conventions = reading.given
-    given = _candidate_from(candidate, conventions)
-    others = options.for_orbit(source, keywords, reference, fit_to, candidate)
+    given = _candidate_from(candidate, reading.given)
+    orbit_keywords = options.for_orbit(source, keywords, reference, fit_to, candidate)
     # Beside a named body, --name can only be the body's in the file of observations.
     own_name = name if observations is None or options.is_file(source) else None
-    orbit = options.orbit_from(source, own_name, epoch, others)
-    _warn_of_idle(conventions, source, reference, fit_to, candidate)
+    orbit = options.orbit_from(source, own_name, epoch, orbit_keywords)
+    _warn_of_idle(reading.given, source, reference, fit_to, candidate)
     folder = out or output.default_folder("compare", orbit.name)
     check_folder(folder, force=force)
     asked: dict[str, Any] = {
@@ -110,9 +110,8 @@ def compare(
     if credit:
         raise hansen.InputError("--credit is for the makers of --observations.")
     fit = options.fit_from(elements, fit_to, fit_span, keywords)
-    spk = File(Path(source), {"name": name} if name else {}) if options.is_file(source) else None
-    spk = spk if spk and is_spk_file(spk.path) else None
-    table = None
+    # There may be one SPK file and one table to judge by. --reference comes first, then --fit-to, then FILE.
+    table, spk = None, _own_spk(source, name)
     if reference is not None and is_spk_file(reference):
         spk = File(reference, {})
         dates = dates or open_side(spk, body=orbit.body).span
@@ -172,6 +171,16 @@ def _warn_of_idle(conventions: dict[str, str], *sources: str | Path | None) -> N
     files = [File(Path(source), conventions) for source in sources if source and options.is_file(source)]
     if conventions and all(idle_reading(file)[0] for file in files):
         output.say(f"Warning: No table is read, so --{', --'.join(conventions)} can have no effect.")
+
+
+def _own_spk(source: str, name: str | None) -> "File | None":
+    """Return the orbit's file, if it is an SPK file."""
+    from comparisons.candidates.sources import File
+    from hansen.jpl.spk import is_spk_file
+
+    if not (options.is_file(source) and is_spk_file(Path(source))):
+        return None
+    return File(Path(source), {"name": name} if name else {})
 
 
 def _own_rows(source: str, keywords: dict[str, Any], span: tuple[float, float] | None) -> Any:

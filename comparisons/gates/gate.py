@@ -20,20 +20,32 @@ from hansen.loading import named_bodies
 from hansen.model_options import SERIES_OPTIONS
 from hansen.studies import checked_kind
 
-# A side is text, a table of keys or, from Python, the object itself.
-_NUMBER, _SIDE = (int, float), object
+# Each table below gives the types that a key's value may have. `object` means that it is checked later.
+_NUMBER = (int, float)
+_SIDE = object  # Text, a table of keys or, from Python, the object itself.
 _READING: dict[str, Any] = {**dict.fromkeys(CONVENTION_KEYS, str), "name": (str, int)}
 _BUILD = {
-    **{"order": (int, str), "elements": str, "variable": str, "tolerance_arcsec": _NUMBER},
-    **{"reference": _SIDE, "fit_span": object, "cuts": list},
+    "order": (int, str),
+    "elements": str,
+    "variable": str,
+    "tolerance_arcsec": _NUMBER,
+    "reference": _SIDE,
+    "fit_span": object,
+    "cuts": list,
 }
 # What TOML may give for an option of the model, by the type of its default.
 _TOML_TYPES: dict[type, Any] = {bool: bool, float: _NUMBER, str: str, tuple: (list, str)}
 # The keys of the model. The ephemeris stands apart, since it serves the reading of files too.
 FORCES = {each.name: _TOML_TYPES[type(each.default)] for each in SERIES_OPTIONS if each.name != "ephemeris"}
 _KEYS: dict[str, Any] = {
-    **{"name": str, "body": _SIDE, "body_name": (str, int), "epoch": object, "span": object},
-    **{"candidate": _SIDE, "against": _SIDE, "ephemeris": (list, str)},
+    "name": str,
+    "body": _SIDE,
+    "body_name": (str, int),
+    "epoch": object,
+    "span": object,
+    "candidate": _SIDE,
+    "against": _SIDE,
+    "ephemeris": (list, str),
     **_BUILD,
     **FORCES,
     **dict.fromkeys(STATISTICS, _NUMBER),
@@ -213,11 +225,8 @@ def _refuse_contradictions(gate: Gate) -> None:
         raise InputError(
             f"{', '.join(gate.build)} would have no effect, as a candidate is given and nothing is built."
         )
-    if (
-        is_file
-        and not is_word(gate.against, "integration")
-        and (idle := [k for k in gate.model if k in FORCES])
-    ):
+    idle = [key for key in gate.model if key in FORCES]
+    if idle and is_file and not is_word(gate.against, "integration"):
         raise InputError(f"{', '.join(idle)} would have no effect, as nothing is built or integrated.")
     if gate.body is not None:
         return

@@ -19,11 +19,9 @@ def warn(gate: Gate, sentences: Iterable[str]) -> None:
 def no_effect(keys: Iterable[str], reason: str) -> list[str]:
     """Return a sentence that says why these keys have no effect, or nothing if there are none."""
     names = list(keys)
-    return (
-        [f"{', '.join(names)} {'has' if len(names) == 1 else 'have'} no effect, as {reason}."]
-        if names
-        else []
-    )
+    if not names:
+        return []
+    return [f"{', '.join(names)} {'has' if len(names) == 1 else 'have'} no effect, as {reason}."]
 
 
 def integrates(gate: Gate) -> bool:
@@ -62,9 +60,9 @@ def _idle_body_keys(gate: Gate) -> list[str]:
             isinstance(each, File) and is_spk_file(each.path) for each in (gate.candidate, gate.against)
         )
         return [] if has_spk else no_effect(given, "each side has its own positions")
-    found = no_effect(
-        ["epoch"] * (gate.epoch is not None and gate.span is not None), "nothing starts from it"
-    )
+    found = []
+    if gate.epoch is not None and gate.span is not None:
+        found += no_effect(["epoch"], "nothing starts from it")
     if isinstance(gate.body, File):
         found.append(
             f"{shown_path(gate.body.path)} only says which of JPL's bodies is meant: it is not judged."

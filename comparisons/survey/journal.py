@@ -36,11 +36,16 @@ _ROW_TYPES: dict[str, Any] = {
 _MOST_BODIES = 10**8
 
 
-def file_checksum(path: Path) -> str:
-    """Return the SHA-256 of an ordinary file. Raises InputError."""
+def require_ordinary_file(path: Path) -> None:
+    """Raise InputError for a pipe, or anything else that cannot be read twice."""
     if not path.is_file():
         problem = "is not an ordinary file" if path.exists() else "does not exist"
         raise InputError(f"{path} {problem}. A survey needs a file that it can read again when it resumes.")
+
+
+def file_checksum(path: Path) -> str:
+    """Return the SHA-256 of an ordinary file. Raises InputError."""
+    require_ordinary_file(path)
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

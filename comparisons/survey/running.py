@@ -55,7 +55,7 @@ def run_survey(
     """
     source, folder, settings = Path(catalogue), Path(folder), settings or Settings()
     _check(folder, limit, jobs, scheduler, force)
-    journal.file_checksum(source)
+    journal.require_ordinary_file(source)
 
     def entries() -> Iterator[Any]:
         return islice(hansen.read_catalogue(source, ephemeris=settings.model.ephemeris, **reading), limit)
@@ -107,6 +107,7 @@ class _Feed:
         self._size = crew.size()
 
     def work(self, entries: Iterator[Any]) -> None:
+        """Do each entry of the catalogue that has no row yet."""
         for index, entry in enumerate(entries):
             if index in self._rows:
                 continue
@@ -148,6 +149,7 @@ class _Feed:
         self._pending[future] = row, orbit
 
     def _collect(self) -> None:
+        """Wait for a body to finish, or for the time to show progress, and record those that have."""
         finished, _ = wait(self._pending, timeout=_PROGRESS_S, return_when=FIRST_COMPLETED)
         # Good rows go first, so that a fault which stops the survey loses none of them.
         for future in sorted(finished, key=lambda each: each.cancelled() or each.exception() is not None):
@@ -157,6 +159,7 @@ class _Feed:
             self._show()
 
     def _settle(self, future: "Future[Row]", row: Row, orbit: Orbit) -> None:
+        """Record a finished body, or make it a suspect if its worker died. Any other error stops the survey."""
         try:
             done = future.result()
         except HansenError:
@@ -198,6 +201,7 @@ def _out_of_reach(row: Row, error: BaseException) -> HansenError:
 
 
 def _bare_row(index: int, entry: Any) -> Row:
+    """Return the row of a catalogue's entry, as yet without its theories."""
     elements: Mapping[str, float] | None = None
     if entry.orbit is not None:
         with suppress(HansenError):  # An unbound orbit has none, and its theories will say so.

@@ -84,7 +84,8 @@ def test_a_cut_at_any_byte_keeps_exactly_the_whole_rows(tmp_path_factory, data):
         for row in map(json.loads, content.splitlines()[1:]):
             if row["index"] not in rows:
                 rows.append(row)
-    assert (folder / journal.NAME).read_bytes() == content
+    # A journal with no rows is begun again, under a header that may name more options.
+    assert (folder / journal.NAME).read_bytes().partition(b"\n")[2] == content.partition(b"\n")[2]
 
 
 def test_memory_grows_by_bytes_a_body_and_not_by_rows(tmp_path):
