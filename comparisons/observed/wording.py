@@ -11,6 +11,7 @@ from comparisons.observed.measuring import CANDIDATE, INTEGRATION, SkyComparison
 from comparisons.report import Block, arcsec, listed, number
 from hansen.constants import Array
 from hansen.jpl.bodies import PLANETS, title
+from hansen.model_options import remarks
 from hansen.observations import Selection
 from hansen.observations.astrometry import Mask
 from hansen.observations.least_squares import OUTLIER_CHI
@@ -38,7 +39,7 @@ def forces(comparison: SkyComparison) -> str:
     provisos = {"kepler": ["perturbers on fixed ellipses"], "nbody": ["perturbers integrated"]}.get(
         model.motion, []
     )
-    provisos += [f"masses times {model.mass_scale:g}"] * (model.mass_scale != 1)
+    provisos += remarks(model)
     return (listed(parts) or "the Sun alone") + f" ({'; '.join(provisos)})" * bool(provisos)
 
 
