@@ -32,7 +32,7 @@ _LATEX = {
     "citep": r"\citep{{{key}}}",
 }
 # The Latin letters that are surely variables in text that does not mark them, such as a table's heading.
-_VARIABLE = re.compile(r"(?<![^\s(])(n(?=₀? ?δz)|a(?= \(au\)| =)|[eiquNT](?=[,.;:)]*(?:\s|$)))")
+_VARIABLE = re.compile(r"(?<![^\s(])(n₀? ?δz|a(?= \(au\)| =)|[eiquNT](?=[,.;:)]*(?:\s|$)))")
 _LONG_WORD = re.compile(r"[!-~]{16}(?=[!-~]{6})")
 
 

@@ -154,7 +154,8 @@ def test_a_wide_table_spans_the_page_or_is_continued_but_never_shrunk(columns, f
 
 def test_latex_sets_the_variables_of_a_heading_in_italics():
     data = pd.DataFrame({"a (au)": [1], "e": [1], "n δz": [1], "In a year": [1]})
-    assert re.findall(r"\\textit\{(\w)\}", tables.as_latex(Table("t", "Caption.", data))) == ["a", "e", "n"]
+    text = tables.as_latex(Table("t", "Caption.", data))
+    assert [each in text for each in (r"\textit{a} (au)", r"\textit{e}", r"}}z}", "In a year")] == [True] * 4
 
 
 def test_labels_differ_between_reports_and_stay_the_same_in_a_rerun(tmp_path):
