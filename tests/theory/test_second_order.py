@@ -10,7 +10,7 @@ from comparisons.suites.shared import samples
 from hansen.series import products
 from hansen.series.codes import CONSTANT, group_code, multiple_steps
 from hansen.series.poisson import Angle, PoissonSeries
-from hansen.theory.harmonic import limits, orders, sampling, second_order
+from hansen.theory.harmonic import limits, mean_ellipse, sampling, second_order
 from hansen.theory.harmonic.second_order import SecondRates
 
 NAMES = ("own", "first", "second")
@@ -119,7 +119,7 @@ def test_products_that_are_kept_between_rounds_change_nothing(monkeypatch):
 def test_the_work_is_bounded(juno, monkeypatch, module, limit, value):
     monkeypatch.setattr(module, limit, value)
     monkeypatch.setattr(limits, "ACCEPTED_TOLERANCES", 1)
-    monkeypatch.setattr(orders, "THIRD_ORDER_SHARE", 0)
+    monkeypatch.setattr(mean_ellipse, "THIRD_ORDER_SHARE", 0)
     hansen.build(juno, GIANTS, 1, "osculating")
     with pytest.raises(hansen.ConvergenceError, match=r"largest grids allowed.*Jupiter"):
         hansen.build(juno, GIANTS, 2, "osculating")
@@ -145,9 +145,11 @@ def test_rounds_that_cannot_end_within_the_limit_are_not_made(monkeypatch):
 
 def test_costly_trials_that_go_round_in_a_circle_are_given_up(juno, monkeypatch):
     trials = []
-    monkeypatch.setattr(orders, "separation", lambda *_: trials.append(0) or 1e-3 * (2 + len(trials) % 2))
-    for points, rounds in ((10**9, orders.MOST_FIRST_ROUNDS), (-1, orders.IDLE_FIRST_ROUNDS + 1)):
-        monkeypatch.setattr(orders, "IDLE_FIRST_POINTS", points)
+    monkeypatch.setattr(
+        mean_ellipse, "separation", lambda *_: trials.append(0) or 1e-3 * (2 + len(trials) % 2)
+    )
+    for points, rounds in ((10**9, mean_ellipse.MOST_TRIALS), (-1, mean_ellipse.IDLE_TRIALS + 1)):
+        monkeypatch.setattr(mean_ellipse, "IDLE_POINTS", points)
         trials.clear()
         with pytest.raises(hansen.ConvergenceError, match="do not settle"):
             hansen.build(juno, hansen.Model(["jupiter"], "kepler"), 1)

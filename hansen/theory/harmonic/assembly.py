@@ -1,5 +1,11 @@
-"""From a solved problem to a theory: choose the terms to keep, and make them meet the state at the epoch."""
+"""From a solved problem to a theory: drop the smallest terms, and make the rest meet the state at the epoch.
 
+The series are those of n δz, ν, u and Γ, in radians. Without the dropped terms, the theory would miss the orbit's
+state by what they gave at the epoch. Moving the ellipse to make up for that would change the mean motion, and the
+error would grow with time. So the miss is spread over the terms that remain, where it stays as small as it is.
+"""
+
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -15,78 +21,95 @@ from hansen.theory.results.expansion import Expansion
 from hansen.theory.results.poisson_theory import PoissonTheory
 from hansen.theory.results.probes import QUICK_PROBES
 
+# The number of Γ among the quantities n δz, ν, u and Γ.
+_GAMMA = 3
+# The rows of `Expansion.values_at_epoch` that hold each quantity's rate. Its first four rows hold their values.
+_RATE_ROWS = (4, 5, 6, 9)
+
 
 def assemble(solution: HarmonicSolution, **fields: Any) -> PoissonTheory:
-    """Return the theory of a solution; `fields` are those of Theory that the solution does not have."""
-    problem = solution.problem
+    """Return the theory of a solution. `fields` are those of Theory that the solution does not have."""
+    problem, ellipse = solution.problem, solution.problem.ellipse
     tolerance = fields["tolerance_arcsec"] / ARCSEC_PER_RAD
-    names = solution.series.names
-    interval = (
-        (problem.start - problem.ellipse.epoch) / CENTURY_D,
-        (problem.end - problem.ellipse.epoch) / CENTURY_D,
-    )
-    floor = TERM_FLOOR * tolerance / perihelion_gain(problem.ellipse.e)
+    centuries = ((problem.start - ellipse.epoch) / CENTURY_D, (problem.end - ellipse.epoch) / CENTURY_D)
+    floor = TERM_FLOOR * tolerance / perihelion_gain(ellipse.e)
     expansion = Expansion(
-        ellipse=problem.ellipse,
+        ellipse=ellipse,
         span=fields["span"],
         arguments=problem.arguments,
-        terms=TermList.of(solution.series, floor, interval),
+        terms=TermList.of(solution.series, floor, centuries),
         eccentric=problem.eccentric,
         mean=fields["elements"] == "mean",
     )
     expansion = expansion.truncated(tradeoffs.DROPPED_SHARE * tolerance, QUICK_PROBES)[0].without_six_terms()
-    terms = expansion.terms
-    # A planet that does not attract keeps its column only if its angle enters through another's motion.
-    columns = [
-        i for i, name in enumerate(names) if i == 0 or name in problem.gm or terms.multipliers[:, i].any()
-    ]
-    terms = replace(terms, names=tuple(names[i] for i in columns), multipliers=terms.multipliers[:, columns])
+    terms = _without_unused_angles(expansion.terms, problem.gm)
     return PoissonTheory(
         **fields,
-        ellipse=problem.ellipse,
+        ellipse=ellipse,
         notes=solution.notes,
         initial=None if fields["order"] == 3 else solution.initial,
         perturber_ellipses=problem.perturber_ellipses,
         arguments={name: problem.arguments[name] for name in terms.names},
-        _terms=_pinned(replace(expansion, terms=terms), solution.at_epoch).terms,
+        _terms=_meeting_state(replace(expansion, terms=terms), solution.at_epoch[:, 0]).terms,
         _folded=tuple(solution.folded),
     )
 
 
-def _pinned(expansion: Expansion, wanted: Array) -> Expansion:
-    """Return the series with its coordinates and their rates at the epoch set to `wanted`, of shape (7, 1).
+def _without_unused_angles(terms: TermList, attracting: Collection[str]) -> TermList:
+    """Return the terms without the angles of planets that neither attract the body nor appear in any term."""
+    kept = [
+        i
+        for i, name in enumerate(terms.names)
+        if i == 0 or name in attracting or terms.multipliers[:, i].any()
+    ]
+    return replace(terms, names=tuple(terms.names[i] for i in kept), multipliers=terms.multipliers[:, kept])
 
-    What is missing there is what the dropped terms would have given. Moving the ellipse to make up for it would
-    change the mean motion, and the error would grow; spread over the periodic terms, it stays as small as it is.
-    """
-    epoch = np.zeros(1)
-    have = expansion.values_at_epoch()[:, 0]
-    for quantity in range(3):
-        expansion = _nudged(expansion, quantity, (wanted[:, 0] - have[:7])[[quantity, 4 + quantity]])
-    values, table = expansion.values_at_epoch(), expansion.terms
-    if not (table.quantity == 3).any() and len(table.quantity):
-        # The first order has no Γ, yet its velocity needs Γ's rate; the fastest argument gives it with the least term.
-        fastest = table.rows(np.abs(table.multipliers @ expansion.phases_and_rates[1]).argmax(keepdims=True))
-        extra = replace(fastest, count=0, quantity=np.array([-1]), amplitudes=0 * fastest.amplitudes)
-        expansion = replace(expansion, terms=TermList.stack([table, extra]))
-    rate = gamma_rate(expansion.ellipse, expansion.anomaly(epoch), values)
-    expansion = _nudged(expansion, 3, np.array([wanted[3, 0] - values[3, 0], rate - values[9, 0]]))
+
+def _meeting_state(expansion: Expansion, wanted: Array) -> Expansion:
+    """Return the series with n δz, ν, u, Γ and the rates a day of the first three set to `wanted` at the epoch."""
+    miss = wanted - expansion.values_at_epoch()[:7, 0]
+    for quantity in range(_GAMMA):
+        expansion = _adjusted(expansion, quantity, miss[[quantity, _RATE_ROWS[quantity]]])
+    # The rate of Γ is not free: (27) gives it from the others.
+    values = expansion.values_at_epoch()
+    rate = gamma_rate(expansion.ellipse, expansion.anomaly(np.zeros(1)), values)
+    gamma_miss = np.array([wanted[_GAMMA] - values[_GAMMA, 0], rate - values[_RATE_ROWS[_GAMMA], 0]])
+    expansion = _adjusted(_with_a_gamma_term(expansion), _GAMMA, gamma_miss)
     return replace(expansion, terms=expansion.terms.compact())
 
 
-def _nudged(expansion: Expansion, quantity: int, miss: Array) -> Expansion:
-    """Return the series least changed that has `miss` added to a quantity's value and rate at the epoch."""
-    table = expansion.terms
-    rows = (table.quantity == quantity) & ~expansion.defining_rows()
+def _with_a_gamma_term(expansion: Expansion) -> Expansion:
+    """Return the series with a term of size zero in Γ, if it has none.
+
+    The first order has no Γ, yet its velocity needs Γ's rate. The fastest argument gives that with the smallest term.
+    """
+    terms = expansion.terms
+    if (terms.quantity == _GAMMA).any() or not len(terms.quantity):
+        return expansion
+    speeds = np.abs(terms.multipliers @ expansion.phases_and_rates[1])
+    fastest = terms.rows(speeds.argmax(keepdims=True))
+    # `stack` numbers a second list's quantities on from the first's four, so −1 becomes Γ.
+    extra = replace(fastest, count=0, quantity=np.array([-1]), amplitudes=0 * fastest.amplitudes)
+    return replace(expansion, terms=TermList.stack([terms, extra]))
+
+
+def _adjusted(expansion: Expansion, quantity: int, miss: Array) -> Expansion:
+    """Return the series with the two numbers `miss` added to one quantity's value and rate a day at the epoch.
+
+    The amplitudes change by the least sum of squares. The terms whose absence defines mean elements are left alone.
+    """
+    terms = expansion.terms
+    rows = (terms.quantity == quantity) & ~expansion.defining_rows()
     if not rows.any() or not miss.any():
         return expansion
     phases, rates = expansion.phases_and_rates
-    n, k = expansion.ellipse.mean_motion_rad_d, table.multipliers[rows]
-    wave = np.exp(1j * (k @ phases))
-    effect = np.array([wave, 1j * wave * (k @ rates) * expansion.angle_speed(phases)[0] / n])
-    change = np.linalg.lstsq(np.hstack([effect.real, -effect.imag]), miss / [1, n], rcond=1e-9)[0].reshape(
-        2, -1
-    )
-    amplitudes = table.amplitudes.copy()
-    amplitudes[rows, 0] += change[0] + 1j * change[1]
-    return replace(expansion, terms=replace(table, amplitudes=amplitudes))
+    n, multipliers = expansion.ellipse.mean_motion_rad_d, terms.multipliers[rows]
+    # What a unit in each complex amplitude adds to the value, and to the rate in units of the mean motion.
+    in_value = np.exp(1j * (multipliers @ phases))
+    in_rate = 1j * in_value * (multipliers @ rates) * expansion.angle_speed(phases)[0] / n
+    response = np.array([in_value, in_rate])
+    equations = np.hstack([response.real, -response.imag])
+    real, imaginary = np.linalg.lstsq(equations, miss / [1, n], rcond=1e-9)[0].reshape(2, -1)
+    amplitudes = terms.amplitudes.copy()
+    amplitudes[rows, 0] += real + 1j * imaginary
+    return replace(expansion, terms=replace(terms, amplitudes=amplitudes))

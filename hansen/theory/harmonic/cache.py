@@ -1,4 +1,8 @@
-"""Arrays kept on disk between runs, safely under concurrent use. HANSEN_CACHE names the folder."""
+"""The cache on disk of the perturbers' theories, which several processes may use at once.
+
+Each entry is one .npz file of named arrays, with a checksum. The file is named by a hash of its key, a string that
+holds all that the arrays were made from. The folder is HANSEN_CACHE, or else the user's cache folder.
+"""
 
 import hashlib
 import os
@@ -15,9 +19,11 @@ from hansen.errors import CacheError, InputError
 from hansen.files import atomic_write
 
 Arrays = dict[str, Any]
+# Beyond this many files, the oldest are deleted.
 _MOST_FILES = 200
 _PATTERN = "planets-*.npz"
 _CHECKSUM = "checksum"
+# How long a process waits for another to make a file, in seconds, before it makes the arrays itself.
 _LOCK_WAIT_S = 300
 
 
@@ -25,7 +31,7 @@ def cached_arrays(key: str, make: Callable[[], Arrays]) -> Arrays:
     """Return the arrays stored under a key, making them if they are absent or damaged.
 
     A file appears whole or not at all, and a lock lets one process make it while the others wait.
-    A folder that cannot be written costs time and nothing else. Raises CacheError if it holds a damaged file.
+    A folder that cannot be written only costs time, unless it holds a damaged file: that raises CacheError.
     """
     try:
         folder = Path(os.environ.get("HANSEN_CACHE") or user_cache_path("hansen"))
@@ -38,17 +44,23 @@ def cached_arrays(key: str, make: Callable[[], Arrays]) -> Arrays:
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             stack.enter_context(FileLock(path.with_suffix(".lock"), timeout=_LOCK_WAIT_S))
+        # Another process may have made the file while this one waited for the lock.
         if (arrays := _read(path, key)) is None:
             _discard(path)
             arrays = make()
             with suppress(InputError, OSError):
-                with atomic_write(path) as file:
-                    np.savez(file, **arrays, **{_CHECKSUM: _checksum(key, arrays)})
-                by_age = sorted(folder.glob(_PATTERN), key=lambda other: other.stat().st_mtime)
-                for old in by_age[:-_MOST_FILES]:
-                    old.unlink()
-                    old.with_suffix(".lock").unlink(missing_ok=True)
+                _write(path, key, arrays)
     return arrays
+
+
+def _write(path: Path, key: str, arrays: Arrays) -> None:
+    """Store arrays with their checksum, and delete the oldest files if there are too many."""
+    with atomic_write(path) as file:
+        np.savez(file, **arrays, **{_CHECKSUM: _checksum(key, arrays)})
+    by_age = sorted(path.parent.glob(_PATTERN), key=lambda other: other.stat().st_mtime)
+    for old in by_age[:-_MOST_FILES]:
+        old.unlink()
+        old.with_suffix(".lock").unlink(missing_ok=True)
 
 
 def _checksum(key: str, arrays: Arrays) -> Any:

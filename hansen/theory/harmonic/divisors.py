@@ -1,4 +1,13 @@
-"""Small divisors: which harmonics are too slow to divide by their frequency."""
+"""Small divisors: which harmonics are too slow to be divided by their frequency.
+
+Integration divides a harmonic by its frequency Ω, and twice over in n δz. For a very slow one that gives a huge term,
+which cancels against the constants. Such a harmonic is folded instead: expanded as a polynomial over the span, and
+integrated with the secular terms. Along the real motion that changes nothing.
+
+A harmonic's amplitude is itself a Chebyshev series in T, the time scaled to run from −1 to 1 over the span. Division
+enlarges its high degrees most, so those may be folded while the low ones are divided. Frequencies are in radians per
+unit of T. This file only decides; `series.integration` does the work.
+"""
 
 import math
 
@@ -11,124 +20,144 @@ from hansen.theory.equations.rates import WC, D
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.results.slow_terms import SlowTerm
 
-# A term is resonant if its amplitude in n δz, times its multiple of l, exceeds this many radians. It then moves its
-# own argument so far that the next order would undo it.
+# A term is resonant if its amplitude in n δz, times its multiple of the body's anomaly, exceeds this many radians.
+# It then moves its own argument so far that the next order would undo it.
 RESONANT_RAD = 0.15
-# The search for resonant terms is complete up to this multiple of l.
+# The search for resonant terms is complete up to this multiple of the body's anomaly.
 MOST_RESONANT_MULTIPLE = 200
 # A folded term is released only when it is this factor clear of the limits, so that it does not flip at each trial.
 RELEASE_MARGIN = 1.3
-# A polynomial of modest degree can stand for a harmonic only up to this frequency, in radians per unit of T.
+# A polynomial of modest degree can stand for a harmonic only up to this frequency.
 FOLDABLE_FREQUENCY = 8.0
-# Orders 1 to 3 divide as the chapter does down to this frequency, in radians per unit of T.
+
+# Orders 1 to 3 divide as the chapter does down to this frequency, a period of 31 half-spans.
 CLASSICAL_FREQUENCY = 0.2
-# For a half-span of fewer years than this, that frequency is lowered in proportion, so that its period stays the same.
+# For a half-span of fewer years than this, that frequency is lowered in proportion: its period stays 1,600 years.
 CLASSICAL_HALF_SPAN_YEARS = 50
 # Orders 1 to 3 let division enlarge a high degree of an amplitude by this factor, as it is not fed back again.
 CLASSICAL_ENLARGEMENT = 12.0
 # A series of all orders lets it enlarge none. Such degrees cancel along the real motion, and would grow at each pass.
 PASS_ENLARGEMENT = 1.0
-# The converged series folds frequencies under this, in radians per unit of T. Over the span they look secular.
+# The converged series folds frequencies under this. Over the span they cannot be told from secular terms.
 CONVERGED_FREQUENCY = 1.5
 # A harmonic slower than a Folding's `steady` has only this many of its lowest degrees divided.
-STEADY_TERMS = 3
+STEADY_DEGREES = 3
+
+# Frequencies that differ by less than this are the same but for rounding.
+_ROUNDING = 1e-9
+
+# A harmonic, as the multiple of each angle by name.
+Multipliers = dict[str, int]
 
 
 def slow_terms(
     problem: HarmonicProblem, spectrum: PoissonSeries, fastest: float, least: float
 ) -> list[SlowTerm]:
-    """Return the harmonics slower than `fastest` in T whose amplitude exceeds `least`, the strongest first."""
-    speed = np.maximum(np.abs(spectrum.frequencies(problem.angles)), 1e-9)
+    """Return the terms that the slow harmonics of a spectrum of the rates would give in n δz, the strongest first.
+
+    These are the harmonics with a planet's angle, a frequency under `fastest`, and an amplitude over `least` radians.
+    By (63), the acceleration of n δz is on average A = −n (3 d′ + 1.5 e w_c′). The term's amplitude is |A|/Ω², and
+    its effect within the span is no more than |A|/2.
+    """
+    speed = np.maximum(np.abs(spectrum.frequencies(problem.angles)), _ROUNDING)
     chosen = np.flatnonzero(speed < fastest)
-    terms = spectrum.part(chosen).fields
-    chosen = chosen[(terms.degree == 0) & (terms.first != 0)]
+    fields = spectrum.part(chosen).fields
+    chosen = chosen[(fields.degree == 0) & (fields.first != 0)]
     slow, speed = spectrum.part(chosen), speed[chosen]
-    motion = 3 * slow.values[:, D] + 1.5 * problem.ellipse.e * slow.values[:, WC]
-    push = np.abs(motion) * problem.angles[problem.own].rate
-    found, terms = [], slow.fields
-    for i in np.flatnonzero(push > least * speed**2):
-        first, second, j, k, own, _ = (int(field[i]) for field in terms)
+    motion_rate = 3 * slow.values[:, D] + 1.5 * problem.ellipse.e * slow.values[:, WC]
+    acceleration = np.abs(motion_rate) * problem.angles[problem.own].rate
+
+    found, fields = [], slow.fields
+    for i in np.flatnonzero(acceleration > least * speed**2):
+        own = int(fields.own_multiple[i])
         sign = -1 if own < 0 else 1
         multipliers = {
-            slow.names[place]: sign * multiple for place, multiple in ((first, j), (second, k)) if place
+            problem.own: sign * own,
+            slow.names[fields.first[i]]: sign * int(fields.first_multiple[i]),
         }
-        period = 2 * math.pi * problem.half_d / speed[i]
-        amplitude, effect = push[i] / speed[i] ** 2, push[i] / max(speed[i] ** 2, 2)
-        found.append(SlowTerm({problem.own: sign * own, **multipliers}, period, amplitude, effect))
+        if fields.second[i]:
+            multipliers[slow.names[fields.second[i]]] = sign * int(fields.second_multiple[i])
+        period_d = 2 * math.pi * problem.half_d / speed[i]
+        amplitude = acceleration[i] / speed[i] ** 2
+        effect = acceleration[i] / max(speed[i] ** 2, 2)
+        found.append(SlowTerm(multipliers, period_d, amplitude, effect))
     return sorted(found, key=lambda term: -term.effect_rad)
 
 
 class Folding:
-    """The harmonics that go into the secular polynomials."""
+    """One build's rule for what is folded. Besides the resonant harmonics that it has met, it folds:
+
+    slowest: every harmonic of a lower frequency than this;
+    enlargement: the degrees of an amplitude that division would enlarge by more than this factor;
+    steady: all but the lowest degrees of a harmonic of a lower frequency than this.
+    """
 
     def __init__(self, slowest: float, enlargement: float, *, steady: float = 0.0) -> None:
-        """Fold frequencies under `slowest`, and the degrees that division would enlarge by more than `enlargement`.
-
-        Of frequencies under `steady`, fold all but the lowest degrees.
-        """
         self.slowest, self.enlargement, self.steady = slowest, enlargement, steady
-        self.resonant: list[dict[str, int]] = []
-        self.released: list[dict[str, int]] = []
+        self.resonant: list[Multipliers] = []
+        self.released: list[Multipliers] = []
 
     @classmethod
     def classical(cls, problem: HarmonicProblem) -> "Folding":
-        """Divide as the chapter does, up to periods of 30 half-spans, or of 1,600 years if that is longer."""
+        """Return the rule of orders 1 to 3, which divides nearly everything, as the chapter does."""
         shortness = min(1.0, problem.half_d / (CLASSICAL_HALF_SPAN_YEARS * YEAR_D))
         return cls(CLASSICAL_FREQUENCY * shortness, CLASSICAL_ENLARGEMENT)
 
     @property
     def changes(self) -> int:
-        """How often a harmonic has been folded or released."""
+        """How many times a harmonic has been folded or released. One that is released has been both."""
         return len(self.resonant) + 2 * len(self.released)
 
-    def watch(self, problem: HarmonicProblem, spectrum: PoissonSeries) -> None:
-        """Fold the harmonics that are resonant in a spectrum, and keep them so while the ellipse is sought."""
-        for term in self._held(problem, spectrum, 1.0):
+    def fold_resonant(self, problem: HarmonicProblem, spectrum: PoissonSeries) -> None:
+        """Fold the harmonics that are resonant or too slow in a spectrum. They stay folded as the ellipse moves."""
+        for term in self._to_fold(problem, spectrum, margin=1.0):
             if term not in self.resonant:
                 self.resonant.append(term)
 
-    def review(self, problem: HarmonicProblem, spectrum: PoissonSeries) -> None:
-        """Release, but only once each, the harmonics that a better ellipse has taken well out of resonance."""
-        held = self._held(problem, spectrum, RELEASE_MARGIN)
-        free = [term for term in self.resonant if term not in held and term not in self.released]
+    def release_unresonant(self, problem: HarmonicProblem, spectrum: PoissonSeries) -> None:
+        """Release the harmonics that a better ellipse has taken well out of resonance, but each only once."""
+        still_near = self._to_fold(problem, spectrum, RELEASE_MARGIN)
+        free = [term for term in self.resonant if term not in still_near and term not in self.released]
         self.resonant = [term for term in self.resonant if term not in free]
         self.released += free
 
-    def _held(self, problem: HarmonicProblem, spectrum: PoissonSeries, margin: float) -> list[dict[str, int]]:
-        return [
-            term.multipliers
-            for term in slow_terms(
-                problem,
-                spectrum,
-                FOLDABLE_FREQUENCY,
-                RESONANT_RAD / MOST_RESONANT_MULTIPLE,
-            )
-            if term.amplitude_rad * term.multipliers[problem.own] * margin > RESONANT_RAD
-            or 2 * math.pi * problem.half_d / term.period_d < self.slowest * margin
-        ]
-
-    def most_terms(self, problem: HarmonicProblem, frequency: Array) -> Integers:
-        """Return how many degrees of each harmonic may be divided by its frequency: none if it is to be folded."""
+    def degrees_divided(self, problem: HarmonicProblem, frequency: Array) -> Integers:
+        """Return how many degrees of the harmonics with these frequencies may be divided: 0 for a folded one."""
         speed = np.abs(frequency)
-        terms = np.where(speed < self.steady, STEADY_TERMS, MOST_DEGREE + 1) * (speed >= self.slowest)
+        degrees = np.where(speed < self.steady, STEADY_DEGREES, MOST_DEGREE + 1) * (speed >= self.slowest)
         if self.resonant:
-            rates = np.sort(
-                [
-                    abs(sum(k * problem.angles[name].rate for name, k in each.items()))
-                    for each in self.resonant
-                ]
+            # A resonant harmonic is known here by its frequency on the present ellipse.
+            speeds = np.sort([_speed(problem, term) for term in self.resonant])
+            is_resonant = np.searchsorted(speeds, speed - _ROUNDING) < np.searchsorted(
+                speeds, speed + _ROUNDING
             )
-            terms[np.searchsorted(rates, speed - 1e-9) < np.searchsorted(rates, speed + 1e-9)] = 0
-        return terms
+            degrees[is_resonant] = 0
+        return degrees
 
-    def folded(self, problem: HarmonicProblem, spectrum: PoissonSeries, least: float) -> list[SlowTerm]:
+    def folded_terms(self, problem: HarmonicProblem, spectrum: PoissonSeries, least: float) -> list[SlowTerm]:
         """Return the folded harmonics that move the body by more than `least` radians."""
-        return [
-            term
-            for term in slow_terms(problem, spectrum, FOLDABLE_FREQUENCY, least)
-            if term.effect_rad > least
-            and (
-                2 * math.pi * problem.half_d / term.period_d < self.slowest
-                or term.multipliers in self.resonant
+
+        def is_folded(term: SlowTerm) -> bool:
+            return (
+                _speed_of_period(problem, term.period_d) < self.slowest or term.multipliers in self.resonant
             )
-        ]
+
+        terms = slow_terms(problem, spectrum, FOLDABLE_FREQUENCY, least)
+        return [term for term in terms if term.effect_rad > least and is_folded(term)]
+
+    def _to_fold(self, problem: HarmonicProblem, spectrum: PoissonSeries, margin: float) -> list[Multipliers]:
+        """Return the large harmonics that are resonant or too slow, or are within a factor `margin` of being so."""
+        found = []
+        for term in slow_terms(problem, spectrum, FOLDABLE_FREQUENCY, RESONANT_RAD / MOST_RESONANT_MULTIPLE):
+            is_resonant = term.amplitude_rad * term.multipliers[problem.own] * margin > RESONANT_RAD
+            if is_resonant or _speed_of_period(problem, term.period_d) < self.slowest * margin:
+                found.append(term.multipliers)
+        return found
+
+
+def _speed(problem: HarmonicProblem, multipliers: Multipliers) -> float:
+    return abs(sum(k * problem.angles[name].rate for name, k in multipliers.items()))
+
+
+def _speed_of_period(problem: HarmonicProblem, period_d: float) -> float:
+    return 2 * math.pi * problem.half_d / period_d

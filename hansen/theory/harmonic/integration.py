@@ -1,4 +1,16 @@
-"""One pass from the rates to the variables, and from those to n δz, ν, u and Γ."""
+"""Integrating the series of the rates into Hansen's variables, and forming n δz, ν, u and Γ from those.
+
+The variables are d, w_c, w_s, Z = n δz, p, q and Γ. All but Z change slowly. With (x, y) the position on the auxiliary
+ellipse in units of its semi-major axis, and n its mean motion,
+
+    dZ/dt = n (−3d + w_c x + w_s y) + remainder     (63)
+        ν = 2d − (w_c x + w_s y)/2 + remainder      (44)
+        u = q y − p x + remainder                   (81)
+
+A spectrum of the rates has nine rows: the six slow variables' rates, with the remainder of dZ/dt among them in Z's
+row, and then the remainders of ν and u. The remainders are of the second degree in the variables. Rates are per unit
+of T, the time scaled to run from −1 to 1 over the span.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -28,7 +40,7 @@ TERM_FLOOR = 1e-3
 
 
 class Iterate(NamedTuple):
-    """The seven variables, and what ν and u have beyond their linear parts."""
+    """A solution at one stage of a build: series for the seven variables, and for the remainders of ν and u."""
 
     variables: PoissonSeries
     remainders: PoissonSeries
@@ -38,7 +50,7 @@ class Iterate(NamedTuple):
         return Iterate(self.variables + other.variables, self.remainders + other.remainders)
 
     def coordinates(self, problem: HarmonicProblem, negligible: float) -> PoissonSeries:
-        """Return n δz, ν, u and Γ."""
+        """Return the series of n δz, ν, u and Γ, leaving out products under `negligible` radians."""
         nu_and_u = self.variables.combined(problem.linear[1:], negligible) + self.remainders
         return PoissonSeries.stack([self.variables[Z : Z + 1], nu_and_u, self.variables[GAMMA:]])
 
@@ -46,8 +58,11 @@ class Iterate(NamedTuple):
 class HarmonicSolution(NamedTuple):
     """A solved problem, ready to become a theory.
 
-    `series` has n δz, ν, u and Γ. `at_epoch` has their true values and rates there, and `initial` the variables
-    there, order by order. `notes` are for the theory's reader.
+    series: n δz, ν, u and Γ.
+    at_epoch: what those four, and the rates a day of the first three, must be at the epoch: (7, 1).
+    initial: for a finite order, the variables at the epoch, (orders, 7), by which it is checked.
+    folded: the slow harmonics that went into the polynomials.
+    notes: sentences for the theory's reader.
     """
 
     problem: HarmonicProblem
@@ -67,16 +82,24 @@ def integrate(
 ) -> Iterate:
     """Integrate the six slow variables, and then Z from their new values, as (61) follows (79).
 
-    The constants are left arbitrary, unless `set_secular(series, variables)` is there to set the secular parts.
+    `folding` says which harmonics are too slow to be divided by their frequency, and learns of any newly resonant.
+    `threshold` is the accuracy sought, in radians. The constants of integration are left arbitrary.
+    With `set_secular` the secular parts are not integrated at all. Instead `set_secular(variables, rows)` must return
+    the variables with those of some rows supplied.
     """
-    folding.watch(problem, spectrum)
-    most_terms = partial(folding.most_terms, problem)
-    fine = (
-        None if set_secular else threshold * SLOW_POLYNOMIAL_SHARE / max(problem.angles[problem.own].rate, 1)
-    )
-    variables = integral(spectrum[:NU], problem.angles, most_terms, fine, folding.enlargement)
+    folding.fold_resonant(problem, spectrum)
+    angle_covered = max(problem.angles[problem.own].rate, 1)
+    least_coefficient = None if set_secular else threshold * SLOW_POLYNOMIAL_SHARE / angle_covered
+    degrees_divided = partial(folding.degrees_divided, problem)
+
+    def integrated(rates: PoissonSeries) -> PoissonSeries:
+        return integral(rates, problem.angles, degrees_divided, least_coefficient, folding.enlargement)
+
+    variables = integrated(spectrum[:NU])
     if set_secular:
         variables = set_secular(variables, [row for row in range(NU) if row != Z])
-    z_rate = variables.combined(problem.linear[:1], threshold * PRODUCT_SHARE)
-    variables = variables.added_to(Z, integral(z_rate, problem.angles, most_terms, fine, folding.enlargement))
-    return Iterate(set_secular(variables, [Z]) if set_secular else variables, spectrum[NU:])
+    linear_z_rate = variables.combined(problem.linear[:1], threshold * PRODUCT_SHARE)
+    variables = variables.added_to(Z, integrated(linear_z_rate))
+    if set_secular:
+        variables = set_secular(variables, [Z])
+    return Iterate(variables, spectrum[NU:])

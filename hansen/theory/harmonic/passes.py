@@ -1,60 +1,47 @@
-"""Passes: the whole solution fed back into the exact equations, on grids, until it stops changing."""
+"""The iteration that gives a series of all orders.
 
-import logging
+One pass samples Hansen's exact rates along the last solution, on grids, and integrates them into the next solution.
+Each pass gains about one order in the masses. This file has what the analytic and the converged theory share. They
+differ in where the variables' secular parts come from, and in how the error is judged. `schedule` decides how fine
+each pass is, and when to stop.
+
+The variables are d, w_c, w_s, Z = n δz, p, q and Γ. The grids' own angle runs at the body's real mean motion, which
+exceeds the ellipse's by `problem.drift`. So during the passes Z lacks the term drift × t, and amplitudes vary slowly
+even on an osculating ellipse. A threshold is how far the terms that one grid leaves out may move the body. It is in
+radians, as are the tolerance and the error.
+"""
+
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from hansen.constants import ARCSEC_PER_RAD, Array
-from hansen.errors import ConvergenceError
+from hansen.constants import Array
 from hansen.orbits import Orbit
 from hansen.series.poisson import Angle, PoissonSeries
-from hansen.theory.equations.ellipses import ellipse_of, perihelion_gain, perihelion_turn, variables_at_epoch
+from hansen.theory.equations.ellipses import ellipse_of, perihelion_turn, variables_at_epoch
 from hansen.theory.equations.rates import Z
 from hansen.theory.equations.variables import coordinates
-from hansen.theory.harmonic import limits, tradeoffs
-from hansen.theory.harmonic.constants import mean_constants, turned, with_constants
-from hansen.theory.harmonic.diagnosis import Approaches, why_it_fails
+from hansen.theory.harmonic import tradeoffs
+from hansen.theory.harmonic.constants import mean_constants, referred_to_perihelion, with_constants
 from hansen.theory.harmonic.divisors import Folding
-from hansen.theory.harmonic.integration import BREAKDOWNS, TERM_FLOOR, HarmonicSolution, Iterate
+from hansen.theory.harmonic.integration import TERM_FLOOR, HarmonicSolution, Iterate
 from hansen.theory.harmonic.problem import HarmonicProblem
 from hansen.theory.harmonic.sampling import Sampler
 
-log = logging.getLogger("hansen")
-
-# The first pass lacks the second order, so its threshold is this many times the finest.
+# The first pass lacks the second order, so it is integrated at this many times the finest threshold.
 FIRST_PASS_FACTOR = 30
-# A later pass's threshold is this fraction of the last error,
-ERROR_SHARE = 1 / 300
-# and at most this fraction of the last threshold.
-THRESHOLD_FALL = 1 / 2
-# A pass makes progress if it brings the error under this fraction of the least so far.
-PASS_PROGRESS = 0.7
-# A pass with no progress is idle, unless the grids in two planets grew by this factor: they may yet reach a far term.
-SEARCHING_GROWTH = 2
-# The most passes.
-MOST_PASSES = 30
-# At the finest threshold, the passes end after this many idle ones in a row,
-MOST_IDLE_FINE_PASSES = 2
-# or after one, if the error is within this many tolerances.
-NEARLY_CONVERGED = 4
-# The passes diverge once the error is this many times the least so far.
-DIVERGENCE_FACTOR = 10
-# The last step to the mean ellipse is taken as linear. A step of over this many tolerances is too long for that, so
-# the ellipse is moved and another pass is made.
-LINEAR_MOVE_TOLERANCES = 20
-# The pass after a move may err by this fraction of the move, and not be thought to diverge.
-MOVE_ERROR_SHARE = 1 / 20
 
 
 class Passes(ABC):
-    """The iteration for one body. A subclass says where the secular parts of the variables come from.
+    """The iteration for one body. Making one also makes its first pass, which is the first order.
 
-    `tolerance` and `error`, which is how far the latest solution is thought to be off, are in radians.
-    With `mean` the ellipse is moved between passes until it is the mean one.
+    sampler: samples the exact rates. Its `first` samples the first order's.
+    folding: which slow harmonics the finished theory has in its polynomials, instead of as periodic terms.
+    mean: whether the elements are to be mean ones, or else osculating.
+    spectrum, solved: the latest rates, and their integral.
+    error: how far that solution is thought to be off.
     """
 
     solved: Iterate
@@ -65,8 +52,9 @@ class Passes(ABC):
     ) -> None:
         assert sampler.first is not None
         self.problem, self.sampler, self.folding = problem, sampler, folding
-        self.tolerance, self.mean, self.error = tolerance, mean, math.inf
-        self.finest = tolerance * tradeoffs.PASS_SHARE
+        self.tolerance, self.mean = tolerance, mean
+        self.error = math.inf
+        self.finest = tolerance * tradeoffs.PASS_SHARE  # the threshold of the last passes
         self.first_spectrum = self.spectrum = sampler.first.spectrum(problem, None, self.finest)
         self.begin(FIRST_PASS_FACTOR * self.finest)
 
@@ -83,124 +71,43 @@ class Passes(ABC):
         """Return variables that were found on another ellipse, with secular parts that suit the present one."""
 
     def step(self, threshold: float) -> None:
-        """Feed the solution back once."""
+        """Make one pass. A grid that proves too coarse is enlarged for the next."""
         self.spectrum = self.sampler.spectrum(self.problem, self.solved.variables, threshold, refine=False)
         self.integrate(threshold)
 
     def readable(self) -> Iterate:
-        """Return the solution with only those harmonics folded that the finished theory is to have folded."""
+        """Return the solution as `folding` would have it. That is `solved`, unless the passes fold more."""
         return self.solved
 
-    def whole(self) -> Iterate:
-        """Return the solution with the drift that the own angle carries put back into n δz."""
+    def with_drift(self) -> Iterate:
+        """Return the readable solution, with the term drift × t put back into Z."""
         variables, remainders = self.readable()
         return Iterate(variables.added_to(Z, self.problem.drift_term(self.problem.drift)), remainders)
 
-    def move(self, constants: Array) -> None:
-        """Go on with the ellipse that takes up these constants. The own angle keeps its rate."""
+    def move_ellipse(self, constants: Array) -> None:
+        """Go on with the ellipse on which the variables are larger by these seven constants."""
         old = self.problem.ellipse
         new = ellipse_of(old, -constants)
+        # The own angle keeps its rate, so that the periodic terms keep their frequencies.
         drift = self.problem.drift + old.mean_motion_rad_d - new.mean_motion_rad_d
         self.problem = replace(self.problem, ellipse=new, drift=drift)
-        variables = turned(
-            self.solved.variables, perihelion_turn(old, new), old.anomaly_rad - new.anomaly_rad
-        )
+        lag = old.anomaly_rad - new.anomaly_rad
+        variables = referred_to_perihelion(self.solved.variables, perihelion_turn(old, new), lag)
         self.solved = self.solved._replace(variables=self.with_secular_parts(variables))
 
     def solution(self, orbit: Orbit, note: str) -> HarmonicSolution:
-        """Return the latest solution, in the mean anomaly of its own ellipse."""
-        solved, problem = self.whole(), self.problem
+        """Return the latest solution as series in the mean anomaly of its final ellipse, with no drift."""
+        solved, problem = self.with_drift(), self.problem
         final = replace(problem, drift=0.0)
         if self.mean:
+            # The last step to the mean ellipse is small, and is taken as linear.
             constants = mean_constants(problem, *solved)
             solved = solved._replace(variables=with_constants(problem, solved.variables, constants))
             final = final.on(ellipse_of(problem.ellipse, -constants))
+        negligible = self.tolerance * TERM_FLOOR
         lag = Angle(*np.subtract(problem.angles[problem.own], final.angles[problem.own]))
-        series = solved.coordinates(problem, self.tolerance * TERM_FLOOR).rephased(
-            problem.own, lag, self.tolerance * TERM_FLOOR
-        )
+        series = solved.coordinates(problem, negligible).rephased(problem.own, lag, negligible)
         anomaly = np.array([final.ellipse.anomaly_rad])
         at_epoch = coordinates(final.ellipse, anomaly, variables_at_epoch(orbit, final.ellipse)[:, None])
-        folded = self.folding.folded(problem, self.spectrum, self.tolerance)
+        folded = self.folding.folded_terms(problem, self.spectrum, self.tolerance)
         return HarmonicSolution(final, series, at_epoch, None, folded, (note,))
-
-
-def solved_by_passes(
-    start: Callable[[], Passes], orbit: Orbit, problem: HarmonicProblem, approaches: Approaches, note: str
-) -> HarmonicSolution:
-    """Return the solution of the passes that `start` begins. Raises ConvergenceError where they diverge or stall."""
-    spectrum = None
-    try:
-        log.info("First pass")
-        passes = start()
-        problem, spectrum = passes.problem, passes.first_spectrum
-        converge([passes])
-        if passes.error < limits.ACCEPTED_TOLERANCES * passes.tolerance:
-            return passes.solution(orbit, note)
-        size = passes.error * perihelion_gain(problem.ellipse.e) * ARCSEC_PER_RAD
-        symptom = f"The passes diverge or stall, with an error of {size:.3g}″"
-    except BREAKDOWNS:
-        symptom = "The perturbations are too large for a series"
-    raise ConvergenceError(why_it_fails(symptom, problem, spectrum, approaches))
-
-
-def converge(bodies: Sequence[Passes]) -> None:
-    """Make passes for some bodies in turn, until each is within its tolerance or gets no nearer."""
-    schedules = [_Schedule(passes) for passes in bodies]
-    for count in range(2, MOST_PASSES + 1):
-        if not (schedules := [schedule for schedule in schedules if not schedule.finished()]):
-            return
-        worst = max(schedule.passes.error for schedule in schedules)
-        log.info("Pass %d, from an error of %.3g″", count, worst * ARCSEC_PER_RAD)
-        for schedule in schedules:
-            schedule.step()
-
-
-class _Schedule:
-    """One body's progress: its grids grow as its error falls."""
-
-    def __init__(self, passes: Passes) -> None:
-        self.passes, self.threshold = passes, math.inf
-        self.best, self.idle, self.steps = passes.error, 0, 0
-
-    def finished(self) -> bool:
-        """Tell whether another pass would be in vain, after moving the ellipse if it is not yet the mean one."""
-        passes, tolerance = self.passes, self.passes.tolerance
-        if not self.steps:
-            return False
-        if not self.moved():
-            nearly = passes.error < NEARLY_CONVERGED * tolerance
-            spent = self.threshold == passes.finest and self.idle >= (1 if nearly else MOST_IDLE_FINE_PASSES)
-            if passes.error < tolerance or spent:
-                return True
-        out_of_budget = passes.sampler.points + limits.MAX_PASS_POINTS > limits.MAX_BUILD_POINTS
-        diverging = not passes.error < DIVERGENCE_FACTOR * self.best + tolerance  # true for NaN
-        return out_of_budget or diverging
-
-    def moved(self) -> bool:
-        """Move the ellipse if it is too far from the mean one for a linear step at the end, and tell if it was."""
-        passes = self.passes
-        if not passes.mean:
-            return False
-        constants = mean_constants(passes.problem, *passes.whole())
-        linear = max(LINEAR_MOVE_TOLERANCES * passes.tolerance, passes.error)
-        if not np.abs(np.delete(constants, Z)).max() > linear:
-            return False
-        passes.move(constants)
-        self.best, self.idle = max(self.best, float(np.abs(constants).max()) * MOVE_ERROR_SHARE), 0
-        return True
-
-    def step(self) -> None:
-        """Make one pass."""
-        passes = self.passes
-        wanted = min(self.threshold * THRESHOLD_FALL, passes.error * ERROR_SHARE)
-        self.threshold = max(passes.finest, wanted)
-        before = passes.sampler.pair_points
-        passes.step(self.threshold)
-        # A pair's grid can take several passes to reach a far term, and until then the error does not fall.
-        searching = passes.sampler.pair_points > SEARCHING_GROWTH * before
-        if not passes.error > PASS_PROGRESS * self.best:
-            self.idle = 0
-        elif not searching:
-            self.idle += 1
-        self.best, self.steps = min(self.best, passes.error), self.steps + 1

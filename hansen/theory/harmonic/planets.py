@@ -1,7 +1,11 @@
 """The perturbers' own theories, which the second and higher orders need.
 
-Each is a converged Hansen theory in two angles, under all the others, with its secular part taken from the
-motion that the model prescribes. They depend on the model and the span only, and so are cached.
+A perturber's position is that on an ellipse, plus a displacement. The displacement is a Poisson series in ICRF
+coordinates, in au, and each of its terms has the perturber's mean anomaly and at most one other planet's.
+
+It comes from the perturber's own converged theory under all the others (see `converged`). That takes its secular part
+from the motion which the model prescribes: an ephemeris, or the bodies' mutual motion. The theories depend only on
+the model and the span, and so are cached on disk.
 """
 
 import hashlib
@@ -23,9 +27,9 @@ from hansen.series.poisson import PoissonSeries
 from hansen.theory.equations.ellipses import averaged_ellipse
 from hansen.theory.equations.rates import CentralForces, rates
 from hansen.theory.harmonic.cache import Arrays, cached_arrays
-from hansen.theory.harmonic.converged import GuidedPasses
-from hansen.theory.harmonic.passes import converge
+from hansen.theory.harmonic.converged import ConvergedPasses
 from hansen.theory.harmonic.problem import HarmonicProblem, PerturberPath, sample_dates
+from hansen.theory.harmonic.schedule import converge
 
 log = logging.getLogger("hansen")
 
@@ -40,6 +44,8 @@ LIGHT_GM = 1e-11
 
 
 class _Body(NamedTuple):
+    """A perturber, with the ellipse that fits its motion best over the span."""
+
     ellipse: Ellipse
     states: Array
     gm: float
@@ -47,23 +53,25 @@ class _Body(NamedTuple):
 
 
 class PlanetarySystem:
-    """Bodies whose real motion is known: each has its states, (2, N, 3), at `sample_dates`, its GM and its forces."""
+    """Perturbers whose real motion is known between two Julian dates.
+
+    Each is given by name, as its ICRF positions and velocities at `sample_dates`, (2, dates, 3), its GM in au³/day²,
+    and the small forces on it that come from no planet.
+    """
 
     def __init__(
         self, bodies: dict[str, tuple[Array, float, CentralForces]], start: float, end: float
     ) -> None:
         self.start, self.end = start, end
         jd = sample_dates(start, end)
-        self.bodies = {
-            name: _Body(
-                averaged_ellipse(jd, states, (start + end) / 2, GM_SUN_AU3_D2 + gm), states, gm, forces
-            )
-            for name, (states, gm, forces) in bodies.items()
-        }
+        self.bodies: dict[str, _Body] = {}
+        for name, (states, gm, forces) in bodies.items():
+            ellipse = averaged_ellipse(jd, states, (start + end) / 2, GM_SUN_AU3_D2 + gm)
+            self.bodies[name] = _Body(ellipse, states, gm, forces)
         self._paths: dict[str, PerturberPath] = {}
 
     def paths(self) -> dict[str, PerturberPath]:
-        """Return the bodies' theories. The cache's key is all that they are made from."""
+        """Return each body's ellipse and displacement, from the cache if they were made from the same inputs."""
         if not self._paths:
             inputs = [
                 (name, body.gm, body.forces, hashlib.sha256(body.states.tobytes()).hexdigest())
@@ -71,12 +79,13 @@ class PlanetarySystem:
             ]
             arrays = cached_arrays(repr((REVISION, self.start, self.end, inputs)), self._solve)
             self._paths = {
-                name: PerturberPath(body.ellipse, _unpacked(name, arrays))
+                name: PerturberPath(body.ellipse, _stored_displacement(name, arrays))
                 for name, body in self.bodies.items()
             }
         return self._paths
 
     def _solve(self) -> Arrays:
+        """Return the arrays of all the displacements. They depend on each other, so the bodies take passes in turn."""
         paths = {name: PerturberPath(body.ellipse) for name, body in self.bodies.items()}
         log.info("The perturbers' own theories (made once for a span)")
         solving = []
@@ -94,11 +103,12 @@ class PlanetarySystem:
         }
 
 
-class _PlanetPasses(GuidedPasses):
+class _PlanetPasses(ConvergedPasses):
     """One perturber's passes. Each reads the others' latest paths from `paths`, and leaves its own there."""
 
     def __init__(self, problem: HarmonicProblem, states: Array, paths: dict[str, PerturberPath]) -> None:
         self.paths = paths
+        # A planet's theory is never refused: the check of the body's theory shows what its errors cost.
         super().__init__(problem, states, PLANET_TOLERANCE, mean=False, allowed=math.inf, pairs=False)
 
     def step(self, threshold: float) -> None:
@@ -110,37 +120,34 @@ class _PlanetPasses(GuidedPasses):
         self.paths[self.problem.own] = PerturberPath(self.problem.ellipse, _displacement(self, threshold))
 
 
-def _unpacked(name: str, arrays: Arrays) -> PoissonSeries:
+def _stored_displacement(name: str, arrays: Arrays) -> PoissonSeries:
     return PoissonSeries(
         tuple(arrays[f"{name} names"].tolist()), arrays[f"{name} codes"], arrays[f"{name} values"]
     )
 
 
-def _displacement(passes: GuidedPasses, threshold: float) -> PoissonSeries:
-    """Return a body's ICRF displacement from its ellipse, in au."""
+def _displacement(passes: ConvergedPasses, threshold: float) -> PoissonSeries:
+    """Return the series of a body's ICRF displacement from its ellipse, in au, good to `threshold` radians."""
     problem, variables = passes.problem, passes.solved.variables
-    constants = problem.forces.packed(problem.ellipse)
+    ellipse, constants = problem.ellipse, problem.forces.packed(problem.ellipse)
+    no_positions, no_gm = np.zeros((0, 3, 1)), np.zeros(0)
 
-    def shift(values: Array, angle: Array) -> Array:
-        placed = rates(
-            values.reshape(7, -1),
-            *problem.cos_and_sin(len(angle)),
-            np.zeros((0, 3, 1)),
-            np.zeros(0),
-            constants,
-            12,
-        )
-        icrf = (problem.ellipse.axes.T @ placed[9:]).reshape(3, -1, len(angle))
-        return (icrf - problem.ellipse.state_at_anomaly(angle)[0].T[:, None]).reshape(3, *values.shape[1:])
+    def displacement(values: Array, anomaly: Array) -> Array:
+        """Return it on a grid, from the seven variables there. The last axis is that of the mean `anomaly`."""
+        cos, sin = problem.cos_and_sin(len(anomaly))
+        # The last three of the twelve rows of `rates` are the position, in the frame of the ellipse.
+        position = rates(values.reshape(7, -1), cos, sin, no_positions, no_gm, constants, 12)[9:]
+        icrf = (ellipse.axes.T @ position).reshape(3, -1, len(anomaly))
+        unperturbed = ellipse.state_at_anomaly(anomaly)[0].T[:, None]
+        return (icrf - unperturbed).reshape(3, *values.shape[1:])
 
-    return transformed(
-        variables, list(dict.fromkeys([(), *variables.groups])), shift, threshold * problem.ellipse.a
-    )
+    groups = list(dict.fromkeys([(), *variables.groups]))
+    return transformed(variables, groups, displacement, threshold * ellipse.a)
 
 
 @lru_cache(maxsize=4)
 def jpl_system(ephemeris: Ephemeris, names: tuple[str, ...], start: float, end: float) -> PlanetarySystem:
-    """Return the named bodies as an ephemeris has them."""
+    """Return the named bodies as an ephemeris has them between two Julian dates."""
     jd, full = sample_dates(start, end), Model()
     bodies = {
         name: (

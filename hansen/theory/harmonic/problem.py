@@ -1,4 +1,10 @@
-"""One body's perturbation problem, in the terms that the series engine works in."""
+"""One body's perturbation problem, as the series engine takes it: an ellipse, its perturbers, and a span.
+
+A series is a sum of terms A(T) cos(k·θ + phase). T is the time, scaled to run from −1 to 1 over the span, and A is a
+polynomial. The angles θ are known by name: the body's own anomaly, and the mean anomaly of each planet.
+
+A problem is immutable. A build that moves the ellipse makes a new one with `on`.
+"""
 
 import math
 from collections.abc import Mapping
@@ -31,12 +37,18 @@ class PerturberPath(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class HarmonicProblem:
-    """An auxiliary ellipse, the forces on it, and the dates over which T runs from −1 to 1.
+    """A body's auxiliary ellipse, and all that perturbs it over a span.
 
-    `gm` has the bodies that attract, and `paths` also those whose angles enter the others' motion.
-    `own_path` names the path that is the body's own. `drift` is taken out of n δz and put into the angle `own`,
-    in radians a day, so that amplitudes vary slowly even where the ellipse has the wrong mean motion.
-    With `eccentric` the own angle is E, and T runs in step with E instead of with time (§9).
+    start, end: the Julian dates at which T is −1 and 1.
+    forces: the small forces that come from no planet, such as relativity.
+    gm: the GM, in au³/day², of each perturber that attracts the body.
+    paths: the motion of those perturbers, and of any other planet whose angle enters their displacements.
+    own: the name of the body's own angle.
+    own_path: if the body is itself among `paths`, as a planet is, its name there.
+    drift: the radians a day by which the own angle outruns the ellipse's mean anomaly. That much is taken out of
+        n δz, so that amplitudes vary slowly even where the ellipse has the wrong mean motion.
+    eccentric: whether the own angle is the eccentric anomaly E (§9). T and the other angles then advance in step
+        with E, and not with the time.
     """
 
     ellipse: Ellipse
@@ -56,7 +68,7 @@ class HarmonicProblem:
 
     @property
     def half_d(self) -> float:
-        """The days in a unit of T."""
+        """Half the span, in days, which is a unit of T."""
         return (self.end - self.start) / 2
 
     @property
@@ -66,7 +78,7 @@ class HarmonicProblem:
 
     @property
     def others(self) -> tuple[str, ...]:
-        """The angles besides the body's own."""
+        """The names of the angles besides the body's own."""
         return tuple(name for name in self.paths if name not in (self.own, self.own_path))
 
     @property
@@ -76,22 +88,22 @@ class HarmonicProblem:
 
     @cached_property
     def arguments(self) -> dict[str, tuple[float, float]]:
-        """Each angle's value at the epoch and its rate a day."""
+        """Each angle's value at the epoch, in radians, and its mean rate, in radians a day."""
         ellipse = self.ellipse
         n, anomaly = ellipse.mean_motion_rad_d, ellipse.anomaly_rad
         own = float(kepler.eccentric_anomaly(anomaly, ellipse.e)) if self.eccentric else anomaly
+        # An angle that advances in step with E is ahead of its mean anomaly by as many days as E is ahead of l.
+        lead_d = (own - anomaly) / n
         found = {self.own: (own, n + self.drift)}
         for name, path in self.paths.items():
             rate = path.ellipse.mean_motion_rad_d
-            phase = path.ellipse.anomaly_rad + rate * (
-                ellipse.epoch - path.ellipse.epoch + (own - anomaly) / n
-            )
+            phase = path.ellipse.anomaly_rad + rate * (ellipse.epoch - path.ellipse.epoch + lead_d)
             found.setdefault(name, (math.remainder(phase, 2 * math.pi), rate))
         return found
 
     @cached_property
     def angles(self) -> dict[str, Angle]:
-        """Each angle as a function of T."""
+        """Each angle as phase + rate × T, in radians."""
         return {
             name: Angle(phase - rate * self.half_d * self.epoch_time, rate * self.half_d)
             for name, (phase, rate) in self.arguments.items()
@@ -99,7 +111,10 @@ class HarmonicProblem:
 
     @cached_property
     def displacements(self) -> dict[str, PoissonSeries]:
-        """The displacements of the attracting bodies, with the body's own angle in place of that of its own path."""
+        """Each attracting perturber's ICRF displacement from its ellipse, in au, if it has one.
+
+        Where the body is itself a planet, the terms that it causes are rewritten in its own angle.
+        """
         found = {name: series for name in self.gm if (series := self.paths[name].displacement) is not None}
         if self.own_path is None:
             return found
@@ -116,20 +131,25 @@ class HarmonicProblem:
         return 1 - versine, sin
 
     def days_per_unit(self, cos: Array) -> Array:
-        """Return dt/dT from cos E."""
+        """Return dt/dT, in days, from cos E. It is `half_d`, unless T follows E."""
         return self.half_d * (1 - self.ellipse.e * self.eccentric * cos)
 
     @cached_property
     def linear(self) -> Complex:
-        """The harmonics of the factors by which dZ/dT, ν and u are linear in the variables."""
+        """The factors by which d(n δz)/dT, ν and u are linear in Hansen's seven variables, by (63), (44) and (81).
+
+        Each is a function of the own angle, given by its real FFT. The shape is (3, 7, harmonics).
+        """
         e = self.ellipse.e
         eta = math.sqrt((1 - e) * (1 + e))
-        # In the mean anomaly they fall off as exp(−k (artanh η − η)); this many reach about 1e-14.
-        top = 3 if self.eccentric or e < 1e-7 else min(3 + int(28 / (math.atanh(eta) - eta)), 50_000)
-        cos, sin = self.cos_and_sin(2 * fft.next_fast_len(top + 1))
+        # In E they end at the second harmonic. In the mean anomaly they fall off as exp(−k (artanh η − η)),
+        # and this many reach about 1e-14.
+        count = 3 if self.eccentric or e < 1e-7 else min(3 + int(28 / (math.atanh(eta) - eta)), 50_000)
+        cos, sin = self.cos_and_sin(2 * fft.next_fast_len(count + 1))
         factors = linear_factors(e, cos, sin)
         factors[0] *= self.ellipse.mean_motion_rad_d * self.days_per_unit(cos)
-        harmonics = fft.rfft(factors, norm="forward")[..., :top]
+        harmonics = fft.rfft(factors, norm="forward")[..., :count]
+        # A constant factor has no harmonics but for rounding.
         harmonics[np.ptp(factors, axis=2) == 0, 1:] = 0
         return harmonics
 
@@ -138,21 +158,20 @@ class HarmonicProblem:
         return PoissonSeries.polynomial(self.own, rate * self.half_d * np.array([[-self.epoch_time, 1]]))
 
     def along_motion(self, series: PoissonSeries, times: Array, floor: float) -> Array:
-        """Return a series' quantities, (quantities, N), at some T, from its terms that exceed `floor`."""
+        """Return a series' values, (quantities, N), at N `times` T, from those of its terms that exceed `floor`."""
         names = series.names
         angles = np.array([self.angles[name].phase + self.angles[name].rate * times for name in names])
         return TermList.of(series, floor, (-1.0, 1.0)).evaluate(angles, times)
 
     def in_time(self, series: PoissonSeries) -> PoissonSeries:
-        """Return a series with amplitudes that are polynomials in the time, which T is not where it follows E."""
+        """Return a series with its amplitudes as polynomials in the scaled time t. T differs from t if it follows E."""
         if not self.eccentric:
             return series
-        # T = t + σ(E) by Kepler's equation, and Taylor's series in σ ends with the polynomial's degree.
+        # By Kepler's equation T = t + σ, where σ = scale × (sin E − sin E at the epoch). An amplitude A(T) is then
+        # Σ σᵐ A⁽ᵐ⁾(t) / m!, which ends with the polynomial's degree.
         scale = self.ellipse.e / self.angles[self.own].rate
-        sigma = np.eye(series.count, dtype=complex)[..., None] * [
-            -scale * math.sin(self.arguments[self.own][0]),
-            -0.5j * scale,
-        ]
+        harmonics = [-scale * math.sin(self.arguments[self.own][0]), -0.5j * scale]
+        sigma = np.eye(series.count, dtype=complex)[..., None] * harmonics
         total = term = series
         for power in range(1, series.reach[0] + 1):
             term = term.slope().combined(sigma / power)
@@ -161,5 +180,5 @@ class HarmonicProblem:
 
 
 def sample_dates(start: float, end: float) -> Array:
-    """Return the Julian dates at which a numerical solution is wanted, to take secular polynomials from."""
+    """Return the Julian dates at which a numerical solution is read: the Chebyshev nodes between two dates."""
     return start + (end - start) * (chebyshev.nodes(MOTION_SAMPLES) + 1) / 2
