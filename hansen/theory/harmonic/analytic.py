@@ -37,7 +37,10 @@ from hansen.theory.harmonic.sampling import Sampler
 from hansen.theory.harmonic.schedule import solved_by_passes
 
 # The note that the theory carries.
-SERIES_ALONE = "All its terms and constants come from the series: no numerical solution of the body's motion entered them."
+SERIES_ALONE = (
+    "All its terms and constants come from the series: "
+    "no numerical solution of the body's motion entered them."
+)
 
 # The finished theory keeps terms with periods under this many years as harmonics, for a reader to find.
 PERIODIC_YEARS = 160
