@@ -15,9 +15,9 @@ from hansen.errors import InputError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-# Each thread holds a grid, and few builds have more large grids than this.
+# The default limit. Each thread holds a grid in memory, and few builds have more large grids than this to share out.
 _MOST_THREADS = 4
-# The threads that the outermost call has left unused.
+# Counts the threads that may still be started. Calls of `thread_map` within one another share it.
 _SPARE: ContextVar[Semaphore | None] = ContextVar("spare", default=None)
 
 
@@ -37,8 +37,9 @@ def thread_map(
 ) -> list[Result]:
     """Return the function of each item, in order. The function should spend its time outside the GIL.
 
-    The caller works too. Calls within the function share its threads, so the last long item can take up those
-    that the others have left. If several items raise, the error is that of the first.
+    The calling thread works too, and with `worthwhile` False it works alone. If the function itself calls
+    `thread_map`, both calls share one limit, so the last long item can use the threads that the others have finished
+    with. If several items raise an error, that of the first is raised.
     """
     items = list(items)
     if not worthwhile or len(items) < 2:
@@ -52,7 +53,7 @@ def thread_map(
 
 
 class _Team(Generic[Item, Result]):
-    """The caller, and as many helpers as there are `spare` threads while items are waiting."""
+    """The threads of one `thread_map`: the caller's, and one more for each waiting item while any are `spare`."""
 
     def __init__(self, function: Callable[[Item], Result], items: list[Item], spare: Semaphore) -> None:
         self.function, self.waiting, self.spare = function, deque(enumerate(items)), spare
@@ -67,7 +68,9 @@ class _Team(Generic[Item, Result]):
                     helper = Thread(target=copy_context().run, args=(self._help,))
                     try:
                         helper.start()
-                    except RuntimeError:  # The system has no thread to give, so this one stays taken.
+                    except (
+                        RuntimeError
+                    ):  # The system has no thread to give. Not releasing it lowers the limit.
                         break
                     helpers.append(helper)
                 self._take_one()
@@ -83,7 +86,7 @@ class _Team(Generic[Item, Result]):
                 raise self.errors[min(self.errors)]
             finally:
                 self.errors.clear()  # Their tracebacks hold the team, and the cycle would keep the work's grids.
-        return [self.found[place] for place in range(len(self.found))]
+        return [self.found[index] for index in range(len(self.found))]
 
     def _help(self) -> None:
         try:
@@ -94,13 +97,13 @@ class _Team(Generic[Item, Result]):
 
     def _take_one(self) -> None:
         try:
-            place, item = self.waiting.popleft()
+            index, item = self.waiting.popleft()
         except IndexError:
             return
         try:
-            self.found[place] = self.function(item)
+            self.found[index] = self.function(item)
         except Exception as error:
-            self.errors[place] = error
+            self.errors[index] = error
             self.waiting.clear()
 
 

@@ -1,7 +1,24 @@
-"""From a series to its values on a grid of angles and times, and back."""
+"""From a Poisson series to its values on a grid of angles and times, and back.
+
+A series (see `poisson.py`) is a sum of terms Re(value · T_m(T) · exp(i Σ k θ)), with T_m a Chebyshev polynomial in
+a time T from −1 to 1. A term may have the series' "own" angle and up to two others. The terms with the same other
+angles are a "group", which is named by a tuple of those angles' names, its "key".
+
+A non-linear function of a series is found by taking the angles as independent, and working a group at a time:
+
+1. `sample` sums the series on a `Grid`, which has Chebyshev nodes in T and equal steps in each angle;
+2. the caller applies the function at each point;
+3. `GridSpectrum.of` takes the Fourier transform in the angles; and
+4. `GridSpectrum.series` takes the Chebyshev transform in T, and keeps the terms that matter.
+
+`transformed` does all four, and enlarges the grid until it suffices.
+
+The values are real, so their transform is a "real FFT". It holds only the multiples 0, 1, 2, … of the last angle, and
+0, 1, …, −2, −1 of each other. An entry of it is a "harmonic", and they are numbered as in the flattened array.
+"""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations
 from math import prod
 from typing import Any, NamedTuple
@@ -18,19 +35,25 @@ from hansen.series.codes import Fields, Integers, split
 from hansen.series.poisson import Complex, Key, PoissonSeries
 from hansen.series.tails import Tails, cut_for
 
-# Takes harmonics (quantity, time or degree, harmonic) and their places in a grid's spectrum to how much each
-# matters, squared: (time or degree, harmonic), or with `summed` their sum over the first axis, (1, harmonic).
+# A function weigh(values, indices, summed) that says how much harmonics matter, as a square. `values` is (quantity,
+# time or degree, harmonic), and `indices` picks those harmonics from the grid's. It returns (time or degree,
+# harmonic), or if `summed` the sum over the first of those axes, (1, harmonic).
 Weigher = Callable[[NDArray[Any], Any, bool], Array]
 # Times are taken in batches of about this many points, so that a batch stays in the processor's cache.
 _BATCH_POINTS = 40_000
+# `transformed` stops enlarging a grid that has more points than this.
 _MOST_POINTS = 2_000_000
+# A grid with too many points has each highest multiple lowered by this factor, again and again.
 _SHRINK_FACTOR = 0.97
 
 
 class Grid(NamedTuple):
-    """Chebyshev nodes in T by equal steps in each angle; the own angle comes last.
+    """The points at which one group is sampled.
 
-    With `single`, what has all the angles is transformed in single precision, which takes half the time.
+    names: the angles, with the own angle last.
+    times: the number of Chebyshev nodes in T.
+    sizes: the number of equal steps round each angle.
+    single: whether the part with all the angles is transformed in single precision, which takes half the time.
     """
 
     names: Key
@@ -40,12 +63,15 @@ class Grid(NamedTuple):
 
     @classmethod
     def holding(cls, names: Key, times: int, tops: Sequence[int]) -> "Grid":
-        """Return the smallest grid of quick FFT lengths that holds the multiples `tops`."""
+        """Return the smallest grid that resolves each angle's multiples up to `tops`, in sizes that suit an FFT."""
         return cls(names, times, tuple(fft.next_fast_len(2 * int(top) + 1, real=True) for top in tops))
 
     @classmethod
     def within(cls, names: Key, wanted: Sequence[int], most_points: int) -> "Grid":
-        """Return the grid for a degree and highest multiples, shrunk evenly if it would have too many points."""
+        """Return a grid of at most `most_points` for `wanted`: the highest degree, then each angle's highest multiple.
+
+        If they do not fit, all the multiples are lowered in proportion.
+        """
         times, tops = int(wanted[0]) + 1, [float(top) for top in wanted[1:]]
         while (grid := cls.holding(names, times, [int(top) for top in tops])).points > most_points:
             tops = [top * _SHRINK_FACTOR for top in tops]
@@ -66,15 +92,16 @@ class Grid(NamedTuple):
         """The multiples along each axis of the grid's real FFT, shaped to broadcast against each other."""
         return _multiples(self.sizes)
 
-    def multiples_of(self, places: Integers) -> list[Integers]:
-        """Return the multiples of each angle at some places in the flattened real FFT."""
-        indices = np.unravel_index(places, [k.size for k in self.multiples])
-        return [k.ravel()[index] for k, index in zip(self.multiples, indices, strict=True)]
+    def multiples_of(self, harmonics: Integers) -> list[Integers]:
+        """Return, for each angle, its multiple in each of some harmonics, which are given by their indices."""
+        along_axes = np.unravel_index(harmonics, [k.size for k in self.multiples])
+        return [k.ravel()[index] for k, index in zip(self.multiples, along_axes, strict=True)]
 
     def resolved(self, power: Array) -> Array:
-        """Return a number for each harmonic in the real FFT's shape, and zero where the grid cannot tell its phase.
+        """Return a number for each harmonic, reshaped as the real FFT, with 0 for those that the grid cannot resolve.
 
-        Raises FloatingPointError if they are not finite.
+        Those have half a cycle a step, so that their phase is unknown. `power` is changed too. Raises
+        FloatingPointError if it is not finite.
         """
         power = power.reshape([k.size for k in self.multiples])
         if not np.isfinite(power.sum()):
@@ -85,7 +112,7 @@ class Grid(NamedTuple):
         return power
 
     def shape(self, angles: Key) -> tuple[int, ...]:
-        """Return the sizes with only some of the other angles in play, and 1 for the rest."""
+        """Return the sizes of the part of the grid in which only the own angle and `angles` vary; 1 for the rest."""
         return tuple(
             size if name in (*angles, self.names[-1]) else 1
             for name, size in zip(self.names, self.sizes, strict=True)
@@ -107,56 +134,65 @@ def _multiples(sizes: tuple[int, ...]) -> list[Integers]:
 def sample(
     series: PoissonSeries, grid: Grid, angles: Key, batch: slice = slice(None), scale: float = 1.0
 ) -> NDArray[Any] | None:
-    """Return `scale` times the terms with just these other angles of a grid, at a batch of its times, if any.
+    """Return `scale` times the values of one group of a series, at a batch of a grid's times.
 
-    The axes are (quantity, time, *grid.names), of length 1 where the terms lack the angle. Harmonics beyond the
-    grid are left out, not aliased.
+    The group is that whose other angles are just `angles`, in any order. Return None if the series has no such terms.
+    The result's axes are (quantity, time, *grid.names), of length 1 for an angle that the group lacks. Harmonics
+    beyond the grid are left out, not aliased. The series' own angle may be any of the grid's angles.
     """
-    # The series' own angle need not be the grid's, as where it describes a perturber.
     key = tuple(name for name in series.names[1:] if name in angles)
     if len(key) < len(angles) or key not in series.groups:
         return None
     group, names = series.groups[key], (*key, series.own)
     axes = [grid.names.index(name) for name in names]
     sizes = [grid.sizes[axis] for axis in axes]
-    basis = chebyshev.at_nodes(grid.times, group.reach[0] + 1)[batch] * scale
-    own_length = min(group.reach[-1], (sizes[-1] - 1) // 2) + 1
+
+    # The real FFT at each time, with the axes (quantity, time, first other angle, second other angle, own angle).
+    highest_degree, highest_own = group.reach[0], group.reach[-1]
+    basis = chebyshev.at_nodes(grid.times, highest_degree + 1)[batch] * scale
+    own_length = min(highest_own, (sizes[-1] - 1) // 2) + 1
     dtype = np.complex64 if grid.single and len(names) == 3 else np.complex128
-    spectrum = np.zeros((group.count, len(basis), *(*sizes[:-1], 1, 1)[:2], own_length), dtype=dtype)
+    spectrum = np.zeros((group.count, len(basis), *_padded_to_two(sizes[:-1], 1), own_length), dtype=dtype)
     _scatter(group.codes, np.ascontiguousarray(group.values), np.ascontiguousarray(basis), spectrum)
+
     for axis in range(2, 2 + len(key)):
         spectrum = fft.ifft(spectrum, axis=axis, norm="forward", overwrite_x=True)
     values = fft.irfft(spectrum, sizes[-1], norm="forward").reshape(*spectrum.shape[:2], *sizes)
+
+    # Put the angles in the grid's order.
     shape = [size if name in names else 1 for name, size in zip(grid.names, grid.sizes, strict=True)]
     order = sorted(range(len(axes)), key=axes.__getitem__)
     return values.transpose(0, 1, *(2 + axis for axis in order)).reshape(*values.shape[:2], *shape)
 
 
+def _padded_to_two(items: Sequence[Any], filler: int) -> tuple[Any, ...]:
+    """Return something for each of a term's two other angles, with `filler` for those that it lacks."""
+    return (*items, filler, filler)[:2]
+
+
 def subsets(key: Key) -> list[Key]:
-    """Return the groups that have only angles of a group, the smallest first."""
+    """Return the key of every group whose angles are all in `key`, from () up to `key` itself."""
     return [part for size in range(len(key) + 1) for part in combinations(key, size)]
 
 
 @compiled(fastmath={"contract"})
-def _scatter(
-    codes: Integers,
-    values: Complex,
-    basis: Array,
-    out: Any,
-) -> None:
-    """Add terms to a real FFT, (quantity, time, first, second, own), leaving out those that it cannot hold."""
+def _scatter(codes: Integers, values: Complex, basis: Array, out: Any) -> None:
+    """Add terms to the real FFT `out` of `sample`, but for those beyond it. `basis` is T_m, (time, degree).
+
+    Re(c exp(iθ)) is c/2 at θ and c̄/2 at −θ, and the real FFT holds whichever has an own multiple of 0 or more.
+    """
     for term in range(len(values)):
-        _, _, j, k, m, degree = split(codes[term])
-        if 2 * abs(j) >= out.shape[2] or 2 * abs(k) >= out.shape[3] or abs(m) >= out.shape[4]:
+        _, _, j, k, own, degree = split(codes[term])
+        if 2 * abs(j) >= out.shape[2] or 2 * abs(k) >= out.shape[3] or abs(own) >= out.shape[4]:
             continue
         for time in range(len(basis)):
             half = 0.5 * basis[time, degree]
             for quantity in range(len(out)):
                 value = values[term, quantity]
-                if m >= 0:
-                    out[quantity, time, j, k, m] += complex(half * value.real, half * value.imag)
-                if m <= 0:
-                    out[quantity, time, -j, -k, -m] += complex(half * value.real, -half * value.imag)
+                if own >= 0:
+                    out[quantity, time, j, k, own] += complex(half * value.real, half * value.imag)
+                if own <= 0:
+                    out[quantity, time, -j, -k, -own] += complex(half * value.real, -half * value.imag)
 
 
 class GridSpectrum(NamedTuple):
@@ -167,7 +203,11 @@ class GridSpectrum(NamedTuple):
 
     @classmethod
     def of(cls, grid: Grid, count: int, joint: Callable[[slice], NDArray[Any]]) -> "GridSpectrum":
-        """Return the spectrum of the values, (count, time, *angles), that `joint` gives at a batch of times."""
+        """Return the spectrum of `count` quantities on a grid.
+
+        `joint` takes a slice of the grid's times to the values there, (count, time, *grid.sizes). Several threads
+        may call it at once.
+        """
         step = max(1, _BATCH_POINTS // prod(grid.sizes))
 
         def transform(start: int) -> NDArray[Any]:
@@ -188,30 +228,32 @@ class GridSpectrum(NamedTuple):
         return cls(grid, harmonics)
 
     def series(self, names: Key, weigh: Weigher, allowed: float) -> tuple[PoissonSeries, Tails]:
-        """Return the series without terms whose weights have a root sum of squares under `allowed`, and its tails.
+        """Return the spectrum as a series in the angles `names`, and its tails, which say how fast it falls off.
 
-        Raises FloatingPointError if the values were not finite.
+        The terms that are dropped have weights whose sum is under `allowed` squared. Half of that goes on whole
+        harmonics, and half on single degrees of the others. Raises FloatingPointError if the values were not finite.
         """
-        grid = self.grid
+        grid, half_allowed = self.grid, allowed**2 / 2
         # By Parseval's theorem, the mean over the nodes is about the sum over the degrees.
         power = grid.resolved(weigh(self.harmonics, slice(None), True) / grid.times)
-        chosen = np.flatnonzero(power > cut_for(power, allowed**2 / 2))
+        chosen = np.flatnonzero(power > cut_for(power, half_allowed))
+
+        # The chosen harmonics' Chebyshev coefficients, (quantity, degree, harmonic), and their weights.
+        amplitudes = self.harmonics.take(chosen, axis=2)
         if grid.times > 1:
-            amplitudes = self.harmonics.take(chosen, axis=2).astype(complex, copy=False)
-            amplitudes = (chebyshev.from_nodes(grid.times) @ amplitudes.view(float)).view(complex)
+            at_nodes = amplitudes.astype(complex, copy=False)
+            amplitudes = (chebyshev.from_nodes(grid.times) @ at_nodes.view(float)).view(complex)
             weights = weigh(amplitudes, chosen, False)
         else:
             weights = power.take(chosen)[None]
-        harmonic, degree = np.nonzero(cut_for(weights, allowed**2 / 2) < weights.T)
-        places = chosen[harmonic]
-        kept = (
-            amplitudes[:, degree, harmonic] if grid.times > 1 else self.harmonics[:, 0].take(places, axis=1)
-        )
-        *others, own = grid.multiples_of(places)
-        first, second = (*(names.index(name) for name in grid.names[:-1]), 0, 0)[:2]
-        j, k = (*others, 0, 0)[:2]
+        harmonic, degree = np.nonzero(cut_for(weights, half_allowed) < weights.T)
+        kept = amplitudes[:, degree, harmonic] if grid.times > 1 else amplitudes[:, 0].take(harmonic, axis=1)
+
+        *other_multiples, own = grid.multiples_of(chosen[harmonic])
+        other_angles = [names.index(name) for name in grid.names[:-1]]
+        (first, second), (j, k) = _padded_to_two(other_angles, 0), _padded_to_two(other_multiples, 0)
         fields = Fields(first, second, j, k, own, degree)
-        # A real FFT implies each harmonic's conjugate, but where the own angle is absent it holds both.
+        # A real FFT leaves out each harmonic's conjugate, unless the own multiple is 0.
         values = (kept * np.where(own, 2.0, 1.0)).T
         return PoissonSeries.of(names, fields, values), Tails.of(weights.sum(axis=1), power, grid.sizes)
 
@@ -219,43 +261,50 @@ class GridSpectrum(NamedTuple):
 def transformed(
     series: PoissonSeries, keys: Sequence[Key], function: Callable[[Array, Array], Array], threshold: float
 ) -> PoissonSeries:
-    """Return `function(values, own angle)` as a series in the groups `keys`, down to `threshold`.
+    """Return a function of a series' quantities as a series with the groups `keys`, each good to about `threshold`.
 
-    The function maps the quantities on a grid, (quantities, time, *angles), to new ones.
+    `function(values, own_angle)` takes the quantities on a grid, (quantities, time, *angles), and the own angle along
+    the last of those axes. It returns any number of new quantities on the same grid.
     """
-
     count = len(function(np.zeros((series.count, 1, 1)), np.zeros(1)))
 
-    def weigh(harmonics: Complex, _: Any, summed: bool) -> Array:
-        power = 4 * (harmonics.real**2 + harmonics.imag**2).sum(axis=0)
-        return power.sum(axis=0, keepdims=True) if summed else power
-
-    def on(grid: Grid) -> tuple[PoissonSeries, Tails]:
-        groups, angle = subsets(grid.names[:-1]), grid.angle(series.own).ravel()
-
-        def joint(batch: slice) -> Array:
-            """Return what needs all the angles: F(j, k) − F(j) − F(k) + F(), so that all groups add up to F."""
-            parts, total = {group: sample(series, grid, group, batch) for group in groups}, np.zeros(())
-            for group in groups:
-                values = np.zeros((series.count, len(range(grid.times)[batch]), *grid.shape(group)))
-                for part in subsets(group):
-                    if (found := parts[part]) is not None:
-                        values += found
-                total = total + (-1) ** (len(groups[-1]) - len(group)) * function(values, angle)
-            return total
-
-        return GridSpectrum.of(grid, count, joint).series(series.names, weigh, threshold / 2)
-
     def group_of(key: Key) -> PoissonSeries:
-        # A first guess, with a margin for the function's own harmonics; the tails correct it.
+        # A first guess at the degree and the multiples, with a margin for the function's own harmonics.
         degree, *tops = series.groups[key].reach if key in series.groups else (1, *[4] * (len(key) + 1))
         wanted = [degree + 2, *(top + 3 for top in tops)]
         while True:
             grid = Grid.holding((*key, series.own), wanted[0] + 1, wanted[1:])
-            found, tails = on(grid)
-            have = [grid.times - 1, *grid.tops]
-            wanted = list(map(max, tails.needed(threshold), have))
-            if wanted == have or grid.points > _MOST_POINTS:
+            spectrum = GridSpectrum.of(grid, count, partial(_joint_part, series, function, grid))
+            found, tails = spectrum.series(series.names, _squared_amplitudes, threshold / 2)
+            held = [grid.times - 1, *grid.tops]
+            wanted = list(map(max, tails.needed(threshold), held))
+            if wanted == held or grid.points > _MOST_POINTS:
                 return found
 
     return PoissonSeries.total([group_of(key) for key in keys])
+
+
+def _joint_part(
+    series: PoissonSeries, function: Callable[[Array, Array], Array], grid: Grid, batch: slice
+) -> Array:
+    """Return the part of a function of a series that needs all of a grid's other angles, at a batch of its times.
+
+    Let F(j) be the function of only the terms that have no other angle than j. For two angles the part is
+    F(j, k) − F(j) − F(k) + F(), and for one it is F(j) − F(). The parts of all the groups then add up to F.
+    """
+    whole_key, own_angle = grid.names[:-1], grid.angle(series.own).ravel()
+    samples = {key: sample(series, grid, key, batch) for key in subsets(whole_key)}
+    times, total = len(range(grid.times)[batch]), np.zeros(())
+    for key in samples:
+        values = np.zeros((series.count, times, *grid.shape(key)))
+        for part in subsets(key):
+            if (found := samples[part]) is not None:
+                values += found
+        total = total + (-1) ** (len(whole_key) - len(key)) * function(values, own_angle)
+    return total
+
+
+def _squared_amplitudes(harmonics: Complex, _: Any, summed: bool) -> Array:
+    """The `Weigher` for which all quantities count alike. A term's amplitude is twice its entry in a real FFT."""
+    power = 4 * (harmonics.real**2 + harmonics.imag**2).sum(axis=0)
+    return power.sum(axis=0, keepdims=True) if summed else power

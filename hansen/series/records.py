@@ -1,4 +1,9 @@
-"""Chebyshev records: a vector function of time as polynomials on equal, consecutive intervals."""
+"""Chebyshev records: a vector function of time, held as polynomials on equal, consecutive intervals.
+
+This is how JPL's ephemerides hold a position. Record r covers the times from start + r·length to one `length` later.
+There each component is Σ c_m T_m(x), with T_m a Chebyshev polynomial and x running from −1 to 1 over the record.
+`fit_records` finds the coefficients and `RecordFit.at` sums them. Times and vectors may be in any units.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -13,11 +18,12 @@ from hansen._threads import thread_map
 from hansen.constants import Array
 from hansen.series import chebyshev
 
-# Each pass gains the ratio of a time's rounding to the spacing of the nodes.
+# Each pass of `_carried_to_nodes` shrinks its error by the ratio of a time's rounding to the spacing of the nodes.
 _CARRYING_PASSES = 3
+# The polynomials are found for this many dates together, in vector instructions.
 _BLOCK = 32
-# So many dates are worth a thread.
-_PART = 25_000
+# Fewer dates than this are not worth a thread.
+_DATES_A_THREAD = 25_000
 
 
 class RecordFit(NamedTuple):
@@ -37,9 +43,12 @@ class RecordFit(NamedTuple):
         return RecordFit(self.length, slopes, None)
 
     def at(self, times: Array, start: float) -> Array:
-        """Return the vectors of records that begin at `start`. The first and last reach beyond their ends."""
+        """Return the vectors, (N, components), at N times, if the first record begins at `start`.
+
+        A time outside the records is extrapolated from the nearest one.
+        """
         out = np.empty((len(times), self.coefficients.shape[1]))
-        parts = [slice(first, first + _PART) for first in range(0, len(times), _PART)]
+        parts = [slice(first, first + _DATES_A_THREAD) for first in range(0, len(times), _DATES_A_THREAD)]
         thread_map(
             lambda part: _sum_records(self.coefficients, times[part], start, self.length, out[part]), parts
         )
@@ -48,20 +57,20 @@ class RecordFit(NamedTuple):
 
 @compiled(fastmath={"contract", "reassoc"})
 def _sum_records(coefficients: Array, times: Array, start: float, length: float, out: Array) -> None:
-    """Sum records of three components or more. A block's polynomials are found together: one by one is slow."""
+    """Put in `out` the vectors of `RecordFit.at`. There must be three components or more."""
     components, terms = coefficients.shape[1:]
     basis, record = np.ones((terms, _BLOCK)), np.zeros(_BLOCK, np.uint64)
     for first in range(0, len(times), _BLOCK):
         count = min(_BLOCK, len(times) - first)
         for i in range(count):
-            place = (times[first + i] - start) / length
-            record[i] = min(max(int(place), 0), len(coefficients) - 1)
-            basis[1, i] = 2 * (place - record[i]) - 1
+            in_records = (times[first + i] - start) / length
+            record[i] = min(max(int(in_records), 0), len(coefficients) - 1)
+            basis[1, i] = 2 * (in_records - record[i]) - 1
         for m in range(2, terms):
             for i in range(_BLOCK):
                 basis[m, i] = 2 * basis[1, i] * basis[m - 1, i] - basis[m - 2, i]
         for group in range(0, components, 3):
-            # Three at a time share the polynomials' loads. The last three may overlap the others.
+            # Three components are summed together, to read each polynomial once. The last three may overlap the others.
             u = np.uint64(min(group, components - 3))
             v, w = u + np.uint64(1), u + np.uint64(2)
             for i in range(count):
@@ -74,9 +83,12 @@ def _sum_records(coefficients: Array, times: Array, start: float, length: float,
 
 
 class _TestedNodes(NamedTuple):
-    """Points of [−1, 1]: the even ones are the Gauss-Lobatto nodes, and the odd ones test the fit.
+    """The points of [−1, 1] at which a tested record is sampled, and the matrices that go with them.
 
-    `values` and `slopes` take coefficients to all the points; `fit` takes values at the nodes to coefficients.
+    points: those of even index, which include both ends, are the nodes that the record passes through. The odd ones
+        lie between, and only test it.
+    values, slopes: from coefficients to the values, and to the derivatives, at all the points.
+    fit: from the values at the nodes to coefficients.
     """
 
     points: Array
@@ -95,15 +107,18 @@ def fit_records(
     which: NDArray[np.int64] | None = None,
     tested: bool = False,
 ) -> RecordFit:
-    """Interpolate a function, from times (N,) to vectors (N, components), by `count` records of `terms` each.
+    """Return `count` records of `terms` coefficients each that interpolate a function from `start` to `end`.
 
-    `which` picks some of the records. Plain records pass through the zeros of a Chebyshev polynomial, and take
-    the fewest samples. `tested` ones take twice as many: they meet at their ends, allow for the rounding of
-    large times, and are measured midway between their nodes.
+    function: takes times, (N,), to vectors, (N, components).
+    which: the indices of the records to make, if not all.
+    tested: if False, a record passes through the zeros of a Chebyshev polynomial, which takes the fewest samples.
+        If True it takes twice as many. It then meets its neighbours at its ends, allows for the rounding of large
+        times, and has its error measured between its nodes.
     """
     length = (end - start) / count
     points = _tested_nodes(terms).points if tested else chebyshev.nodes(terms)
-    offsets = ((np.arange(count) if which is None else which)[:, None] + (points + 1) / 2) * length
+    records = np.arange(count) if which is None else which
+    offsets = (records[:, None] + (points + 1) / 2) * length
     # At `end` itself a piecewise function may already be on its next piece.
     last = np.nextafter(end, start)
     times = np.clip(start + offsets, min(start, last), max(start, last))
@@ -123,10 +138,11 @@ def _tested_nodes(terms: int) -> _TestedNodes:
 
 
 def _carried_to_nodes(values: Array, early: Array, terms: int) -> tuple[Array, Array]:
-    """Return coefficients and errors, from samples taken `early`, in half records, of their points.
+    """Return the coefficients and the errors of tested records, from samples that were not taken quite on time.
 
-    A Julian date is rounded by 20 µs, in which a body moves up to a metre. So each sample is carried to its
-    point along the slope of the last fit.
+    A Julian date is rounded by 20 µs, in which a body moves up to a metre. `early`, (records, points), says how much
+    too early in x each of the `values`, (records, points, components), was taken. Each is carried to its proper point
+    along the slope of a first fit, and the fit is repeated.
     """
     nodes = _tested_nodes(terms)
     # Only the change within a record goes through the sums, so that they round less.

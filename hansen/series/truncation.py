@@ -1,4 +1,10 @@
-"""Dropping the terms that an accuracy does not need."""
+"""Dropping the terms of a series that an accuracy does not need.
+
+A "term" here is one coefficient of a `TermList`: one row, which is an argument, and one Chebyshev degree of that row's
+amplitude. All terms up to some size, the "cut", are dropped. The sum of their sizes would overstate the error many
+times, so the error is measured instead: the dropped terms are summed at some dates, and the caller's function `error`
+turns those sums, (quantities, dates), into one number. That number, `allowed` and the sizes are in the same units.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,9 +16,18 @@ from hansen.constants import Array
 from hansen.series.poisson import Complex
 from hansen.series.terms import TermList
 
+# The search for the cut starts at this share of the allowed error, and is divided by the second number while even
+# that is too high.
+_FIRST_CUT_SHARE, _RETREAT = 1e-4, 8
+# It raises the cut by the first of these factors, then by smaller ones, and ends when they are under the second.
+_FIRST_RATIO, _LAST_RATIO = 4.0, 1.05
+
 
 def envelope(coefficients: Complex | Array) -> Array:
-    """Return each Chebyshev coefficient's size, raised to that of the largest after it on the last axis."""
+    """Return, for each Chebyshev coefficient along the last axis, the largest size among it and the later ones.
+
+    Cutting by these sizes takes an amplitude's highest degrees first, and leaves no gap among the rest.
+    """
     return np.maximum.accumulate(np.abs(coefficients)[..., ::-1], axis=-1)[..., ::-1]
 
 
@@ -22,30 +37,30 @@ def highest_cut(
     error: Callable[[Array], float],
     allowed: float,
 ) -> tuple[float, float]:
-    """Return the size up to which terms can go with an error under `allowed`, and the error that results.
+    """Return the size up to which terms can be dropped with an error within `allowed`, and the error that results.
 
-    `dropped(mask)` sums some terms at test points, and `error` judges such a sum. The error is measured,
-    not bounded: terms are taken in bands from the smallest up, and the band that goes too far is narrowed.
+    `dropped(mask)` sums, at the test dates, the terms that a mask of the shape of `sizes` picks. Terms are taken in
+    bands of size from the smallest up, so that few are summed twice. A band that goes too far is narrowed.
     """
     present = sizes[sizes > 0]
-    cut, total, worst = 0.0, None, 0.0
+    cut, dropped_so_far, cost = 0.0, None, 0.0
     if not len(present):
-        return cut, worst
-    top, ratio = max(float(present.min()), allowed * 1e-4), 4.0
-    while ratio > 1.05 and cut < present.max():
-        band = dropped((sizes > cut) & (sizes <= top))
-        trial = band if total is None else total + band
-        if (size := error(trial)) <= allowed:
-            cut, total, worst = top, trial, size
-        elif cut == 0:
-            if top <= present.min():
-                break
-            top /= 8
-            continue
-        else:
+        return cut, cost
+    trial_cut, ratio = max(float(present.min()), allowed * _FIRST_CUT_SHARE), _FIRST_RATIO
+    while ratio > _LAST_RATIO and cut < present.max():
+        band = dropped((sizes > cut) & (sizes <= trial_cut))
+        trial = band if dropped_so_far is None else dropped_so_far + band
+        if (trial_cost := error(trial)) <= allowed:
+            cut, dropped_so_far, cost = trial_cut, trial, trial_cost
+            trial_cut = cut * ratio
+        elif cut > 0:
             ratio **= 0.5
-        top = cut * ratio
-    return cut, worst
+            trial_cut = cut * ratio
+        elif trial_cut > present.min():
+            trial_cut /= _RETREAT
+        else:  # Not even the smallest term can go.
+            break
+    return cut, cost
 
 
 def truncated(
@@ -55,9 +70,9 @@ def truncated(
     allowed: float,
     protected: NDArray[np.bool_],
 ) -> tuple[TermList, float]:
-    """Return Chebyshev terms without the smallest, and the error that this costs at `points` (angles, x).
+    """Return a table of Chebyshev terms without its smallest, and the error that this costs.
 
-    An amplitude loses its highest degrees first. `protected` rows stay whole.
+    `points` are the test dates, as `TermList.evaluate` takes them. The rows marked in `protected` stay whole.
     """
     sizes = envelope(table.amplitudes)
     sizes[protected] = 0
@@ -66,11 +81,12 @@ def truncated(
     row, degree = np.nonzero(sizes)
 
     def dropped(mask: NDArray[np.bool_]) -> Array:
-        own, degrees = row[mask], degree[mask]
-        begins = np.diff(own, prepend=-1) > 0
-        amplitudes = np.zeros((begins.sum(), degrees.max(initial=0) + 1), dtype=complex)
-        amplitudes[begins.cumsum() - 1, degrees] = table.amplitudes[own, degrees]
-        rows = own[begins]
+        """Sum some of those coefficients, by way of a table of only the rows that have any."""
+        term_rows, degrees = row[mask], degree[mask]
+        begins_a_row = np.diff(term_rows, prepend=-1) > 0
+        rows = term_rows[begins_a_row]
+        amplitudes = np.zeros((len(rows), degrees.max(initial=0) + 1), dtype=complex)
+        amplitudes[begins_a_row.cumsum() - 1, degrees] = table.amplitudes[term_rows, degrees]
         return replace(
             table, quantity=table.quantity[rows], multipliers=table.multipliers[rows], amplitudes=amplitudes
         ).evaluate(*points)
