@@ -17,7 +17,7 @@ negative. A series is then a sorted array of codes, and adding two series is a m
     a "line":      those that differ only in the own multiple and the degree, and
     a "harmonic":  those that differ only in the degree.
 
-The fields take 62 of an int64's 63 bits, so widening one by more than a bit means narrowing another.
+The fields take 62 of an int64's 63 bits, so widening them by more than one bit in all means narrowing another.
 """
 
 from typing import Any, NamedTuple

@@ -4,13 +4,14 @@ A body's motion is described by how it departs from a fixed auxiliary ellipse, w
 The ellipse's frame has x towards its perihelion and z along its pole. Seven small variables, all pure numbers or
 radians, carry the departure. Numbers in brackets are equations of Brouwer and Clemence (1961), chapter XIV.
 
-    D        d = h₀/h − 1, the relative change in the angular momentum; h = √(μ/p), and h₀ is the ellipse's
+    D        d = h₀/h − 1, where h is μ over the angular momentum, and h₀ is the ellipse's h
     WC, WS   w_c and w_s, which measure the change in the eccentricity vector (40)
     Z        n δz, which is added to the mean anomaly before Kepler's equation is solved
     P, Q     p and q, the tilt of the osculating plane (4), whose inclination is I; κ = 1 + cos I
     GAMMA    Γ, a small turn of the origin of longitudes (27)
 
-Let (x, y) = (cos E − e, √(1 − e²) sin E) be the point of the ellipse at that perturbed anomaly, in units of a. Then
+Let E be the eccentric anomaly that results, and η = √(1 − e²). The point of the ellipse there, in units of a, is
+(x, y) = (cos E − e, η sin E). Then
 
     W̄ = 2/(1 + d) − d − 2 + w_c x + w_s y     Hansen's function (47)
     ν = (d − W̄)/(W̄ + d + 2)                   stretches the radius by the factor 1 + ν, by (44) and (48)
@@ -66,7 +67,10 @@ _step = compiled(inline="always")
 
 
 class Constants(NamedTuple):
-    """What the kernel needs to know of the auxiliary ellipse and the central forces, in au and days."""
+    """What the kernel needs to know of the auxiliary ellipse and the central forces, in au and days.
+
+    A new field goes last, since callers may index the packed array for a, e and mu, which is GM of the Sun and body.
+    """
 
     a: float
     e: float
@@ -271,10 +275,10 @@ def _find_rates(work: Array, count: int, constants: Constants, eta: float, h0: f
     for i in range(count):
         d, p, q, r = work[D, i], work[P, i], work[Q, i], work[_RADIUS, i]
         per_r, h = 1 / r, h0 / (1 + d)
-        # f is the true anomaly on the ellipse, whose radius there is r0.
-        a_by_r0 = a * (1 + work[_WHOLE_NU, i]) * per_r
-        cos_f = a_by_r0 * (work[_COS_E0, i] + work[_COS_CHANGE, i] - e)
-        sin_f = a_by_r0 * eta * (work[_SIN_E0, i] + work[_SIN_CHANGE, i])
+        # f is the true anomaly on the ellipse, whose radius there is r₀ = r/(1 + ν).
+        a_by_radius = a * (1 + work[_WHOLE_NU, i]) * per_r
+        cos_f = a_by_radius * (work[_COS_E0, i] + work[_COS_CHANGE, i] - e)
+        sin_f = a_by_radius * eta * (work[_SIN_E0, i] + work[_SIN_CHANGE, i])
         cos_i = np.sqrt(1 - p * p - q * q)
         per_kappa = 1 / (1 + cos_i)
         # The sine of the latitude, and what it would be a quarter of a turn ahead.
