@@ -3,6 +3,7 @@
 import re
 import string
 import unicodedata
+from collections.abc import Sequence
 
 from hansen.jpl.bodies import ASTEROIDS, BODIES, PLANETS, asteroid_number
 
@@ -11,6 +12,11 @@ _ORDER = string.ascii_uppercase.replace("I", "")
 _FIRST_TILDE = 620_000
 _FIRST_UNDERSCORE_CYCLE = 620
 _PROVISIONAL = re.compile(r"(\d{4}|A\d{3}) ?(?:([A-Z])([A-Z])(\d*)|([PT])-([L123]))")
+_COMET_NUMBER = re.compile(r"(\d{1,4})([PDI])")
+# A comet's fragment is written 73P-B or C/2019 Y4-B, or else 2019 Y4b.
+_COMET_FRAGMENT = re.compile(
+    r"(\d+[PDI]|(?:[CPDXAI]/)?\d{4} [A-Z](?:\d+|[A-Z]\d*))(?:-([A-Za-z]{1,2}\d?)|([a-z]{1,2}))?"
+)
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _NUMBERED = {asteroid_number(BODIES[name].naif_id): name for name in ASTEROIDS} | {134_340: "pluto"}
 
@@ -93,7 +99,52 @@ def unpack(packed: str) -> str:
         cycle, letter = divmod(_from_base62(packed[3:]), len(_ORDER))
         year = 2000 + _BASE62.index(packed[1])
         return f"{year} {packed[2]}{_ORDER[letter]}{cycle + _FIRST_UNDERSCORE_CYCLE}"
+    if re.fullmatch(r"0\d{3}[PDI]", packed):
+        return packed.lstrip("0")
+    if re.fullmatch(r"[A-L][0-9]{2}[A-Y][0-9A-Za-z][0-9][0a-z]", packed):
+        order = _BASE62.index(packed[4]) * 10 + int(packed[5])
+        fragment = "" if packed[6] == "0" else f"-{packed[6].upper()}"
+        return f"{_BASE62.index(packed[0])}{packed[1:3]} {packed[3]}{order}{fragment}"
+    if len(packed) == 8 and packed[0] in "CPDXAI" and (designation := unpack(packed[1:])) != packed[1:]:
+        return f"{packed[0]}/{designation}"
     return packed
+
+
+def unpack_columns(text: str) -> tuple[str, ...]:
+    """Return the names, best first, in the MPC's twelve columns: five for a number and seven for a designation.
+
+    Any other text is one name, which may fill all the columns, as Find_Orb allows.
+    """
+    number, packed = text[:5].strip(), text[5:].strip()
+    designation = unpack(packed) if len(packed) == 7 else packed
+    is_official = designation != packed or bool(_PROVISIONAL.fullmatch(packed))
+    # An observer may put a temporary name after a number. With anything else, the two are halves of one name.
+    is_temporary = re.fullmatch(r"\d{4}[\dPDI] *[A-Za-z]\w{2,} *", text)
+    if comet := _COMET_NUMBER.fullmatch(number):
+        number = f"{int(comet[1])}{comet[2]}"
+        if fragment := re.fullmatch(r"-?([A-Za-z]{1,2})", packed):
+            return with_fragment([number], fragment[1])
+        if is_official:
+            return with_fragment([number, f"{comet[2]}/{designation}"])
+    elif number.isdecimal() or (len(number) == 5 and unpack(number) != number):
+        number = unpack(number.zfill(5))
+    elif number:
+        return (unpack(text.strip().removeprefix("$")),)
+    if number and packed and not (is_official or is_temporary):
+        return (" ".join(text.split()),)
+    return tuple(filter(None, [number, designation]))
+
+
+def with_fragment(names: Sequence[str], fragment: str = "") -> tuple[str, ...]:
+    """Return one body's names, each with the letter of the comet's fragment, if that is given or any of them has it."""
+    parts = [_COMET_FRAGMENT.fullmatch(name) for name in names]
+    letters = [(part and (part[2] or part[3])) or "" for part in parts]
+    if not (fragment := fragment or next(filter(None, letters), "")):
+        return tuple(names)
+    return tuple(
+        f"{part[1] if part else name}-{(own or fragment).upper()}"
+        for name, part, own in zip(names, parts, letters, strict=True)
+    )
 
 
 def pack(designation: str) -> str | None:

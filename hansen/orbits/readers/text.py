@@ -21,7 +21,7 @@ MAX_FILE_BYTES = 3_000_000_000
 MAX_DOCUMENT_BYTES = 500_000_000
 MAX_LINE_CHARACTERS = 1_000_000
 
-_BLOCK = 1 << 20
+_BLOCK, _HEAD = 1 << 20, 200_000
 _DEFLATE_BEST_RATIO = 1032
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -49,11 +49,23 @@ _PLAIN = {
     **dict.fromkeys(map(ord, "\ufeff\u200b"), ""),
 }
 _DEBRIS = re.compile(r"\x1b\[[0-9;]*m|[\x00\x1a\x1b]|^```.*", re.MULTILINE)
+# A spreadsheet that has taken a whole line for one cell saves it in quotes, perhaps with empty cells after it.
+_ONE_CELL = re.compile(r'^"((?:[^"\n]|"")*)"[,;\t ]*$', re.MULTILINE)
 
 
 def plain_text(text: str) -> str:
     """Return text with plain spaces, digits and signs."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN)
+
+
+def _has_quoted_lines(head: str) -> bool:
+    """Tell whether every quotation in a file's beginning is a whole line, and some hold a row of numbers."""
+    # ECSV has quoting of its own, which for a table of one column looks the same.
+    if '"' not in head or "%ECSV" in head[:20]:
+        return False
+    whole = head.rpartition("\n")[0] if len(head) >= _HEAD else head
+    has_row = any(len(re.findall(r"[\d.]+", cell)) > 3 for cell in _ONE_CELL.findall(whole))
+    return has_row and '"' not in _ONE_CELL.sub("", whole)
 
 
 class TextFile:
@@ -69,15 +81,21 @@ class TextFile:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
         self.name = self.path.name
-        self.is_legacy = False
+        self.is_legacy = self._has_quoted_lines = False
         try:
             self._inspect()
         except (OSError, EOFError, zlib.error) as error:
             raise self._unreadable(error) from None
-        with closing(self.blocks()) as blocks:
-            self.head = next(blocks, "")[:200_000]
+        self.head = self._head()
+        if _has_quoted_lines(self.head):
+            self._has_quoted_lines = True
+            self.head = self._head()
         if not self.head.strip():
             raise InputError(f"{self.name} is empty.")
+
+    def _head(self) -> str:
+        with closing(self.blocks()) as blocks:
+            return next(blocks, "")[:_HEAD]
 
     def _inspect(self) -> None:
         status = self.path.stat()
@@ -135,6 +153,7 @@ class TextFile:
         try:
             with io.TextIOWrapper(self._open(), self._encoding, errors) as stream:
                 while block := stream.read(_BLOCK):
+                    block += stream.readline(MAX_LINE_CHARACTERS) if self._has_quoted_lines else ""
                     total += len(block)
                     self._check_size(total, MAX_FILE_BYTES)
                     yield self._plain(block)
@@ -146,6 +165,8 @@ class TextFile:
             decoded = block.translate(_LEGACY)
             self.is_legacy |= decoded != block
             block = plain_text(decoded)
+        if self._has_quoted_lines:
+            block = _ONE_CELL.sub(lambda cell: cell[1].replace('""', '"'), block)
         return _DEBRIS.sub("", block) if any(mark in block for mark in "\x00\x1a\x1b`") else block
 
     def lines(self, containing: Sequence[str] = ()) -> Iterator[tuple[int, str]]:

@@ -56,8 +56,13 @@ class _RenderedFile(TextFile):
             yield plain_text("\n".join([*some, ""]))
 
 
-def open_file(source: str | os.PathLike[str]) -> TextFile:
-    """Return a file of orbits as text, whatever its container. Raises InputError."""
+def open_file(
+    source: str | os.PathLike[str], what: str = "orbits", recognises: Callable[[str], object] = find_header
+) -> TextFile:
+    """Return a file as text, whatever its container. Raises InputError.
+
+    Among several tables, the one of `what` is that whose beginning `recognises` accepts.
+    """
     path = Path(source).expanduser()
     if (kind := _kind(path)) is None:
         return TextFile(path)
@@ -75,7 +80,7 @@ def open_file(source: str | os.PathLike[str]) -> TextFile:
         with warnings.catch_warnings(), offline_astropy():
             # The libraries remark on every departure from their standards; what matters here is checked later.
             warnings.simplefilter("ignore")
-            return _RenderedFile(path, _chosen(path, list(read(path))))
+            return _RenderedFile(path, _chosen(path, list(read(path)), what, recognises))
     except (HansenError, MemoryError):
         raise
     except Exception as error:
@@ -115,14 +120,14 @@ def _unpacked_size(path: Path) -> int:
     return path.stat().st_size
 
 
-def _chosen(path: Path, tables: list[_Contents]) -> _Contents:
-    """Return the one table of orbits. Short lines of the others, such as a sheet of notes, are said beside it."""
+def _chosen(path: Path, tables: list[_Contents], what: str, recognises: Callable[[str], object]) -> _Contents:
+    """Return the one table that fits. Short lines of the others, such as a sheet of notes, are said beside it."""
     heads = ["\n".join(islice(each.lines(), MAX_TITLE_LINES)) for each in tables]
-    fitting = [each for each, head in zip(tables, heads, strict=True) if find_header(head)]
+    fitting = [each for each, head in zip(tables, heads, strict=True) if recognises(head)]
     if len(fitting) > 1:
         names = ", ".join(each.name for each in fitting)
         raise InputError(
-            f"{path.name} holds several tables of orbits ({names}). Save the one that is meant by itself."
+            f"{path.name} holds several tables of {what} ({names}). Save the one that is meant by itself."
         )
     if not tables:
         raise InputError(f"{path.name} holds no table.")

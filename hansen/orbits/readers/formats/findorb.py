@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from hansen.orbits.readers.names import unpack
+from hansen.orbits.readers.names import unpack, unpack_columns
 from hansen.orbits.readers.row import MPC_ELEMENTS, Layout, Row
 from hansen.orbits.readers.text import TextFile
 
@@ -20,6 +20,8 @@ _FIELDS = {
     **{"Te": "epoch", "Tp": "perihelion_time", "Om": "node", "om": "peri", "M": "mean_anomaly"},
 }
 _FORCES = ("A1", "A2", "A3", "DT")
+# A force is absent or small. One that has lost the end of its exponent, as 2.48e-1 has, is neither.
+_WHOLE_FORCE = re.compile(r"|[-+]?(0?\.?0*|0?\.0000\d+|[\d.]+[eE]-(\d\d|[5-9]))")
 
 
 def recognises(head: str) -> bool:
@@ -32,17 +34,18 @@ def rows(file: TextFile, wanted: str = "") -> Iterator[Row]:
     columns: dict[str, slice] = {}
     for number, line in file.lines():
         if _HEADINGS.match(line):
-            edges = [0, *(bar.end() for bar in re.finditer(r"[|^]", line))]
-            columns = {line[a : b - 1].strip(" ."): slice(a, b - 1) for a, b in pairwise(edges)}
+            # A bar stands over the space between two fields, but the ^ over the last field's last character.
+            edges = [0, *(bar.end() for bar in re.finditer(r"\|", line)), len(line.rstrip()) + 1]
+            columns = {line[a : b - 1].strip(" .^"): slice(a, b - 1) for a, b in pairwise(edges)}
         elif columns and not line.startswith("#"):
             yield _row(number, line, columns)
 
 
 def _row(number: int, line: str, columns: dict[str, slice]) -> Row:
     cells = {name: text for name, place in columns.items() if (text := line[place].strip())}
-    label = unpack(cells.get("Name", ""))
-    needed = [place for name, place in columns.items() if name in _FIELDS and name not in _FORCES]
-    if any(len(line) < place.stop - 1 or line[place.start - 1] != " " for place in needed):
+    packed = cells.get("Name", "")
+    label, *aliases = unpack_columns(packed) if len(packed) > 8 else [unpack(packed)]
+    if not all(_is_whole(line, name, place) for name, place in columns.items() if name in _FIELDS):
         return Row(
             number, label, {}, _LAYOUT, error="The line is cut short, or strays from the columns of line 1."
         )
@@ -50,4 +53,16 @@ def _row(number: int, line: str, columns: dict[str, slice]) -> Row:
         error = f"The elements are about Find_Orb's body {cells['C']}. Have it write heliocentric ones."
         return Row(number, label, {}, _LAYOUT, error=error)
     values = {_FIELDS[name]: text for name, text in cells.items() if name in _FIELDS}
-    return Row(number, label, values, _WITH_FORCES if "A1" in values or "A2" in values else _LAYOUT)
+    layout = _WITH_FORCES if values.keys() & {"A1", "A2", "A3"} else _LAYOUT
+    return Row(number, label, values, layout, (packed, *aliases))
+
+
+def _is_whole(line: str, name: str, place: slice) -> bool:
+    """Tell whether a field keeps within its columns, and the line does not end in the middle of it."""
+    if (line[place.start - 1 : place.start] + line[place.stop : place.stop + 1]).strip():
+        return False
+    if len(line) >= place.stop:
+        return True
+    if name in _FORCES:
+        return bool(_WHOLE_FORCE.fullmatch(line[place].strip())) or name == "DT"
+    return len(line) == place.stop - 1

@@ -8,6 +8,7 @@ from hansen.constants import AU_KM, DAY_S
 from hansen.errors import InputError
 from hansen.jpl.barycentres import planetary_ephemeris
 from hansen.jpl.bodies import BODIES
+from hansen.orbits.readers.formats.delimiting import split_line
 from hansen.orbits.readers.names import known_body, major_body
 from hansen.orbits.readers.row import JPL_ELEMENTS, LAW, POSITION, VELOCITY, Clue, Layout, Row
 from hansen.orbits.readers.text import TextFile
@@ -20,18 +21,31 @@ _FIELDS = {
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ED][-+]?\d+)?"
 _DATE_LINE = re.compile(r"\s*(\S+)\s*=\s*(?:A\.D\.|B\.C\.)")
 _MAX_HEADER_LINES = 2000
+# A spreadsheet's separator shows after the table's first heading or its opening mark, or between quoted cells.
+_OTHER_SEPARATOR = re.compile(r'(?:^[ "]*(?:JD[A-Z]+|\$\$SOE)[ "]*|"(?=."))([;\t])', re.MULTILINE)
+_PADDING = ",;\t "
 HEADER_ELEMENTS = "the osculating elements in the header of JPL Horizons output"
 
 
 def recognises(head: str) -> bool:
     """Tell whether a file begins like this format."""
-    marks = r"^\s*(\$\$SOE|JPL/HORIZONS|Target body name:|API SOURCE: NASA/JPL Horizons)"
+    marks = r'^[ \t"]*(\$\$SOE|JPL/HORIZONS|Target body name:|API SOURCE: NASA/JPL Horizons)'
     return bool(re.search(marks, head, re.MULTILINE))
 
 
 def rows(file: TextFile, wanted: str = "") -> Iterator[Row]:
     """Yield a row a date, or one row where only the header has an orbit."""
-    return parse(file.lines(), file.name)
+    other = _OTHER_SEPARATOR.search(file.head)
+    lines = ((number, _as_sent(line, other[1] if other else ",")) for number, line in file.lines())
+    return parse((line for line in lines if line[1]), file.name)
+
+
+def _as_sent(line: str, separator: str) -> str:
+    """Return a line without what a spreadsheet adds: quotes, empty cells, other separators and decimal commas."""
+    if separator != "," or '"' in line:
+        cells = split_line(line.rstrip(_PADDING), separator)
+        line = ",".join(re.sub(r"^(\s*[-+]?\d+),(\d+([Ee][-+]?\d+)?\s*)$", r"\1.\2", cell) for cell in cells)
+    return line.rstrip(_PADDING)
 
 
 def parse(numbered: Iterable[tuple[int, str]], file_name: str) -> Iterator[Row]:
