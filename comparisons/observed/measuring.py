@@ -16,7 +16,7 @@ from comparisons.compare.ladder import chosen_orders, climb
 from comparisons.dates import describe_span
 from comparisons.observed.integration import (
     FittedIntegration,
-    check_observations,
+    checked_observations,
     fit_integration,
     integrated_states,
 )
@@ -93,7 +93,7 @@ class SkyComparison:
 
 def compare_observed(
     orbit: "hansen.Orbit",
-    seen: Observations,
+    seen: Any,
     model: "hansen.Model | None" = None,
     *,
     orders: Sequence[int | str] | None = None,
@@ -105,12 +105,13 @@ def compare_observed(
 ) -> SkyComparison:
     """Fit the integration and Hansen's theories to observations; then to early ones alone, to predict the rest.
 
+    seen: Observations, or an Astropy Table or a DataFrame of them.
     early_span: two Julian dates in TDB. By default it is the first half of the time that the observations cover,
         or the first half of their number if that is too short an arc.
     The other options are those of `comparisons.compare.compare`. A series that fails is recorded, and the next
     variable is tried. Raises what `fit_integration` does.
     """
-    check_observations(seen)
+    seen = checked_observations(seen, orbit)
     wanted = chosen_orders(orders, variable, "fitted")
     if cuts is not None and variable != "partial":
         raise InputError("Cuts belong to partial anomalies: choose the variable partial.")

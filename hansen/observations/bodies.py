@@ -1,5 +1,6 @@
 """Which of a file's observations are of which body."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from hansen.errors import InputError, near_misses
@@ -10,6 +11,7 @@ from hansen.orbits.readers.names import key, number_of, spellings, unpack
 
 _MOST_LISTED = 5
 UNNAMED = "an unnamed body"
+Names = tuple[str, ...]
 
 
 def designations(name: str) -> list[str]:
@@ -32,21 +34,11 @@ def choose_body(
 
     Raises InputError.
     """
-    # A line that bears a number and a provisional designation shows that the two are one body.
-    leader = {key(other): record.names[0] for record in records for other in record.names[1:]}
-
-    def body(record: Sighting | OtherKind) -> str:
-        first = record.names[0] if record.names else UNNAMED
-        return leader.get(key(first), first)
-
-    examples = {record.names: record for record in records}.values()
-    bodies = list(dict.fromkeys(map(body, examples)))
-    known = {
-        key(text): body(record) for record in examples for name in record.names for text in spellings(name)
-    }
+    body_of = _bodies(list(dict.fromkeys(record.names for record in records)))
+    bodies = list(dict.fromkeys(body_of.values()))
 
     def matching(name: str) -> list[str]:
-        return [known[word] for word in map(key, designations(name)) if word in known]
+        return _matching(name, body_of, file_name)
 
     listed = ", ".join(bodies[:_MOST_LISTED] + ["…"] * (len(bodies) > _MOST_LISTED))
     for name in names:
@@ -62,5 +54,44 @@ def choose_body(
         raise InputError(
             f"{file_name} holds several bodies ({listed}). Choose one with name (--name): a number or a designation."
         )
-    wanted = {record.names for record in examples if body(record) in chosen}
-    return chosen[0], [record for record in records if record.names in wanted]
+    return chosen[0], [record for record in records if body_of[record.names] in chosen]
+
+
+def _bodies(namings: Sequence[Names]) -> dict[Names, str]:
+    """Return the body that each line's names stand for.
+
+    A line that bears a number and a designation shows that the two are one body, unless another line gives that
+    designation another number.
+    """
+    numbers = defaultdict(set)
+    for names in namings:
+        for other in names[1:]:
+            numbers[other.replace(" ", "")].add(names[0])
+    firsts = {names: names[0] if names else UNNAMED for names in namings}
+    linked = {other: found.pop() for other, found in numbers.items() if len(found) == 1}
+    return {names: linked.get(first.replace(" ", ""), first) for names, first in firsts.items()}
+
+
+def _matching(name: str, body_of: dict[Names, str], file_name: str) -> list[str]:
+    """Return the bodies that a name means. Raises InputError if it fits several alike.
+
+    The name is looked for just as it is written; then by its parts, in any case; and then among the parts of the
+    file's own names.
+    """
+    known = [(text, body) for names, body in body_of.items() for text in names]
+    words = [word for word in map(key, designations(name)) if word]
+    searches = (
+        ([name.strip()], known),
+        (words, [(key(text), body) for text, body in known]),
+        (words, [(key(part), body) for text, body in known for part in spellings(text)]),
+    )
+    for wanted, among in searches:
+        fits = [list(dict.fromkeys(body for text, body in among if text == word)) for word in wanted]
+        if sure := [bodies[0] for bodies in fits if len(bodies) == 1]:
+            return sure
+        if several := next(filter(None, fits), None):
+            raise InputError(
+                f"{name!r} fits several bodies in {file_name}: {', '.join(several[:_MOST_LISTED])}. "
+                "Give one of these names, just as it is written."
+            )
+    return []

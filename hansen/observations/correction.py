@@ -1,14 +1,13 @@
 """Differential correction: the starting state whose motion best fits the observations (§8)."""
 
 import logging
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from hansen.constants import Array
-from hansen.errors import ConvergenceError, HansenWarning, ImpactError, InputError, UnboundOrbitError
+from hansen.errors import ConvergenceError, ImpactError, InputError, UnboundOrbitError
 from hansen.jpl.ephemeris import Ephemeris
 from hansen.observations.astrometry import Mask, Observations, Selection
 from hansen.observations.identity import BLOCK, check_body, check_same_orbit, misses_outward, other_body
@@ -42,7 +41,10 @@ MOST_STEPS, MOST_HALVINGS = 20, 6
 
 @dataclass(frozen=True, eq=False)
 class CorrectedOrbit:
-    """An orbit fitted to observations, with its residuals (N, 2), and what is needed to correct it further."""
+    """An orbit fitted to observations, with its residuals (N, 2), and what is needed to correct it further.
+
+    nearest_au: the body's least distance from an observer.
+    """
 
     orbit: Orbit
     residuals_arcsec: Array
@@ -50,11 +52,22 @@ class CorrectedOrbit:
     sightlines: Sightlines
     parameters: FitParameters
     partials: Array
+    nearest_au: float
 
     @cached_property
     def solution(self) -> LinearSolution:
         """The next step, and the covariance."""
         return ConditionEquations(self.sightlines.seen, self.partials, self.residuals_arcsec).solve(self.used)
+
+    @property
+    def rejected(self) -> float:
+        """The share of the selected observations that are outliers."""
+        return float(1 - self.used.sum() / self.sightlines.seen.selected.sum())
+
+    @property
+    def is_poor(self) -> bool:
+        """Whether the outliers are many, or the residuals far larger than the standard errors."""
+        return self.rejected > NOTABLE_REJECTED or self.solution.normalised_rms > NOTABLE_RMS
 
     @property
     def correction(self) -> Correction:
@@ -166,8 +179,15 @@ class _Corrector:
             step = equations.solve(used)
             stalled = last_sigma / 2 < step.step_sigma < STALLED_SIGMA
             if step.step_sigma < SETTLED_SIGMA or step.shift_arcsec < SETTLED_ARCSEC or stalled:
+                nearest = float(self._sightlines.distances_au(self._state).min())
                 return CorrectedOrbit(
-                    self._orbit, self._residuals, used, self._sightlines, self._parameters, self._partials()
+                    self._orbit,
+                    self._residuals,
+                    used,
+                    self._sightlines,
+                    self._parameters,
+                    self._partials(),
+                    nearest,
                 )
             self._move(step.change)
             last_sigma = step.step_sigma
@@ -217,36 +237,37 @@ class _Corrector:
 def not_settled(orbit: Orbit, seen: Observations, symptom: str) -> ConvergenceError:
     """Return the error for a fit that does not settle."""
     return ConvergenceError(
-        f"The fit of {orbit.name} to {seen.label} does not settle: {symptom}. Check that all of them are of this "
-        "body, start from a better orbit, or fit a shorter span."
+        f"The fit of {orbit.name} to {seen.label} does not settle: {symptom}. A force may be missing, or some "
+        "may be of another body. Or else start from a better orbit, or fit a shorter span."
     )
 
 
 def _judge(start: Orbit, fit: CorrectedOrbit) -> None:
-    """Raise InputError for a fit that has left the body, and warn of a poor one."""
+    """Raise InputError for a fit that has left the body, and ConvergenceError for one that rejects too many."""
     seen = fit.sightlines.seen
     check_same_orbit(start, fit.orbit, seen)
     if (miss := np.median(np.linalg.norm(fit.residuals_arcsec[fit.used], axis=1))) > WORST_FIT_ARCSEC:
         raise other_body(
             start, seen, f"the best fit under these forces still misses them by {miss / 3600:.3g}°"
         )
-    rejected = 1 - fit.used.sum() / seen.selected.sum()
-    if rejected > MOST_REJECTED:
-        raise not_settled(start, seen, f"it would have to reject {rejected:.0%} of them")
-    if rejected > NOTABLE_REJECTED or fit.solution.normalised_rms > NOTABLE_RMS:
-        warnings.warn(
-            f"{start.name} fits {seen.label} poorly: {rejected:.0%} are rejected, and the rest are off by "
+    if fit.rejected > MOST_REJECTED:
+        raise not_settled(start, seen, f"it would have to reject {fit.rejected:.0%} of them")
+
+
+def cautions(start: Orbit, fit: CorrectedOrbit) -> list[str]:
+    """Return what is to be said of a poor fit, and of one that rejects observations which their file accepts."""
+    seen, told = fit.sightlines.seen, []
+    if fit.is_poor:
+        told.append(
+            f"{start.name} fits {seen.label} poorly: {fit.rejected:.0%} are rejected, and the rest are off by "
             f"{fit.solution.normalised_rms:.2g} times their standard errors. A force may be missing, or some may "
-            "be of another body.",
-            HansenWarning,
-            stacklevel=2,
+            "be of another body."
         )
     # Rejection can hide a missing force, by dropping the few old observations that show it.
     if (disputed := (seen.selection == Selection.ACCEPTED) & ~fit.used).any():
         first, last = map(describe_date, seen[disputed].span)
-        warnings.warn(
+        told.append(
             f"The fit of {start.name} rejects {disputed.sum():,} of the observations that their file accepts, from "
-            f"{first} to {last}. The model may lack a force that the file's maker had, such as an asteroid's.",
-            HansenWarning,
-            stacklevel=2,
+            f"{first} to {last}. The model may lack a force that the file's maker had, such as an asteroid's."
         )
+    return told

@@ -1,10 +1,10 @@
 """The front door for observations: from a file in any known format to one body's places."""
 
-import os
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,63 +13,62 @@ from hansen.errors import HansenWarning, InputError
 from hansen.observations import weights
 from hansen.observations.astrometry import Observations, Selection
 from hansen.observations.bodies import choose_body
-from hansen.observations.formats import recognise
-from hansen.observations.records import BadLine, OtherKind, Sighting
+from hansen.observations.formats import is_table, open_source
+from hansen.observations.records import BadLine, Caution, OtherKind, Sighting
 from hansen.observations.rotation import observed_to_tdb
 from hansen.observations.stations import geocentric_au
 from hansen.orbits import Orbit
-from hansen.orbits.readers.text import MAX_DOCUMENT_BYTES, TextFile
 
 _MOST_LINES_TOLD = 10
-# Every record is held until the body is known, at about ten times its size in the file.
-_MOST_BYTES = MAX_DOCUMENT_BYTES // 2
 
 
 def load_observations(
-    path: str | os.PathLike[str],
+    path: Any,
     name: str | int | Iterable[str | int] | None = None,
     *,
     orbit: Orbit | None = None,
 ) -> Observations:
     """Return one body's optical astrometry, whose `notes` say how its file was understood.
 
-    path: the MPC's 80 columns, ADES as PSV, XML or CSV, or OrbFit's .rwo; recognised from the content.
+    path: a file of the MPC's 80 columns, ADES, OrbFit's .rwo or the MPC's JSON, recognised from its content; or an
+        Astropy Table or a DataFrame, with ADES's or astroquery's columns; or that JSON, already decoded.
     name: the number or designation of one of the file's bodies; or several, if they are all one body's.
     orbit: where the file has several bodies and no name is given, the one to take.
 
     A line that cannot be used is told in a HansenWarning, and the rest are read. Raises InputError.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Observations are read from a file's path, not from {path!r:.60}.")
-    file = TextFile(path)
-    if file.size > _MOST_BYTES:
-        raise InputError(
-            f"{file.name} is larger than the limit of {_MOST_BYTES / 1e6:.0f} MB. Keep only the body's own lines."
-        )
-    reader = recognise(file)
-    records = list(reader.records(file))
+    source = open_source(path)
+    records = list(source.records)
     bad = sorted(record for record in records if isinstance(record, BadLine))
-    good = [record for record in records if not isinstance(record, BadLine)]
-    body, own = choose_body(good, file.name, _names(name), orbit) if good else ("", [])
+    good = [record for record in records if isinstance(record, Sighting | OtherKind)]
+    body, own = choose_body(good, source.name, _names(name), orbit) if good else ("", [])
     sightings = [record for record in own if isinstance(record, Sighting)]
     other_kinds = Counter(record.kind for record in own if isinstance(record, OtherKind))
     left_out = [f"{kind.capitalize()} measurements are left out: {n:,}." for kind, n in other_kinds.items()]
-    cautions = _cautions(file.name, bad)
+    cautions = _cautions(source.name, source.item, bad)
     if not sightings:
+        if other_kinds and not bad:
+            cautions = [f"Its measurements are all {' or '.join(other_kinds)}, which hansen does not fit."]
         reasons = " ".join([*left_out, *cautions[:1]])
-        raise InputError(f"{file.name} has no optical observation that can be used. {reasons}".strip())
+        raise InputError(f"{source.name} has no optical observation that can be used. {reasons}".strip())
+    cautions += [record.text for record in records if isinstance(record, Caution)]
     for caution in cautions:
         warnings.warn(caution, HansenWarning, stacklevel=2)
     sightings, repeats = _without_repeats(sightings)
-    seen = _assembled(sightings, body, file.name)
+    seen = _assembled(sightings, body, source.name)
     shown = f"({body})" if body.isdecimal() else body
     notes = [
-        f"{file.name} was read as {reader.DESCRIPTION}: {len(seen):,} optical observations of {shown}.",
+        f"{source.name} was read as {source.description}: {len(seen):,} optical observations of {shown}.",
         *left_out,
         *_treatment(seen, repeats),
         *cautions,
     ]
     return replace(seen, skipped=tuple(bad), other_kinds=dict(other_kinds), notes=tuple(notes))
+
+
+def loaded_if_table(given: Any, orbit: Orbit) -> Any:
+    """Return an orbit's observations from an Astropy Table or a DataFrame, and anything else as it is."""
+    return load_observations(given, orbit=orbit) if is_table(given) else given
 
 
 def _names(name: str | int | Iterable[str | int] | None) -> list[str]:
@@ -82,11 +81,11 @@ def _names(name: str | int | Iterable[str | int] | None) -> list[str]:
     )
 
 
-def _cautions(file_name: str, bad: Sequence[BadLine]) -> list[str]:
-    told = [f"{file_name}, line {line} was left out. {reason}" for line, reason in bad[:_MOST_LINES_TOLD]]
+def _cautions(file_name: str, item: str, bad: Sequence[BadLine]) -> list[str]:
+    told = [f"{file_name}, {item} {line} was left out. {reason}" for line, reason in bad[:_MOST_LINES_TOLD]]
     if rest := bad[_MOST_LINES_TOLD:]:
         told.append(
-            f"{file_name}: {len(rest):,} more were left out, from line {rest[0].line} to line {rest[-1].line}. "
+            f"{file_name}: {len(rest):,} more were left out, from {item} {rest[0].line} to {item} {rest[-1].line}. "
             "The observations' `skipped` lists them all, and so does a report."
         )
     return told

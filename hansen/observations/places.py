@@ -12,6 +12,7 @@ _BARYCENTRE = 0
 _LIGHT_TIME_ROUNDS = 4
 # ERFA's limit on the deflection of a ray that would pass through the Sun.
 _DEFLECTION_LIMIT = 1e-6
+_GAIA = "258"
 
 
 class Sightlines:
@@ -30,7 +31,8 @@ class Sightlines:
         """Return astrometric right ascensions and declinations in radians, (N, 2).
 
         A place is measured against catalogue stars, which share the body's aberration, so there is none. The Sun
-        bends the stars' light more than the body's, and that difference is kept.
+        bends the stars' light more than the body's, and that difference is kept. Gaia measures directions against no
+        nearby stars, and publishes them with all of the bending left in.
         """
         ray = self._ray(*state)
         distance, outward = erfa.pn(self._observer)
@@ -39,11 +41,16 @@ class Sightlines:
             erfa.ld(1.0, toward, source, outward, distance, _DEFLECTION_LIMIT)
             for source in (from_sun, toward)
         )
-        return np.stack(erfa.c2s(toward + own - stars), axis=1)
+        against_stars = (self.seen.station != _GAIA)[:, None]
+        return np.stack(erfa.c2s(own - against_stars * (stars - toward)), axis=1)
 
     def residuals_arcsec(self, state: Array) -> Array:
         """Return observed less computed, (N, 2): right ascension times cos δ, and declination."""
         return self._on_the_sky(self._observed - self.places(state)) - self.seen.bias_arcsec
+
+    def distances_au(self, state: Array) -> Array:
+        """Return how far the body is from each observer."""
+        return np.linalg.norm(state[0] - self._observer, axis=1)
 
     def shift_arcsec(self, before: Array, after: Array) -> Array:
         """Return what a change of the body's motion takes from the residuals."""

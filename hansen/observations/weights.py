@@ -20,6 +20,8 @@ ASSUMED_ARCSEC = {
     "occultation": ((np.inf, 0.2),),
     "Hipparcos": ((np.inf, 0.2),),
 }
+# These codes stand for a technique. The line's own letter may say only that the observer's position follows.
+_TECHNIQUE_OF_STATION = {"244": "occultation", "275": "occultation", "248": "Hipparcos"}
 # One station's errors in one night are much alike, so more observations than this count as only this many.
 MOST_IN_A_NIGHT = 4
 
@@ -27,7 +29,8 @@ MOST_IN_A_NIGHT = 4
 def assumed_sigma_arcsec(sighting: Sighting) -> tuple[float, float]:
     """Return the errors for an observation's technique and date, or a unit of its last digit if that is more."""
     year = jd_to_year(sighting.jd_utc)
-    sigma = next(value for until, value in ASSUMED_ARCSEC[sighting.technique] if year < until)
+    technique = _TECHNIQUE_OF_STATION.get(sighting.station, sighting.technique)
+    sigma = next(value for until, value in ASSUMED_ARCSEC[technique] if year < until)
     return max(sigma, sighting.last_digit[0]), max(sigma, sighting.last_digit[1])
 
 

@@ -12,6 +12,7 @@ from hansen.constants import YEAR_D
 from hansen.errors import ConvergenceError, InputError, near_misses
 from hansen.model import Model
 from hansen.observations import Observations
+from hansen.observations.loading import loaded_if_table
 from hansen.orbits import Orbit
 from hansen.orbits.times import as_jd, describe_date
 from hansen.theory.dispatch import solve
@@ -91,6 +92,7 @@ def build(
         raise InputError(
             f"The tolerance must lie between {LEAST_TOLERANCE_ARCSEC:g}″ and 100″, not {tolerance:g}″."
         )
+    reference = loaded_if_table(reference, orbit)
     if isinstance(reference, Observations) and span is None:
         span = observed_span(reference)
     span = _span(default_span(orbit) if span is None else span, orbit, "span")

@@ -12,7 +12,8 @@ from hansen.constants import ARCSEC_PER_RAD, Array
 from hansen.errors import ConvergenceError, InputError
 from hansen.jpl import open_ephemeris
 from hansen.observations import Observations
-from hansen.observations.correction import check_count, correct
+from hansen.observations.correction import check_count
+from hansen.observations.forces import correct_under
 from hansen.observations.outcome import element_errors
 from hansen.observations.refinement import refine
 from hansen.orbits import Ellipse, Orbit
@@ -154,8 +155,10 @@ def fit_observations(
     low, high = seen.span
     request = request._replace(span=(min(low, request.span[0]), max(high, request.span[1])))
     # The exact motion is wanted only among the observations.
-    motion = partial(_exact_states, request._replace(span=(low, high)))
-    numerical = correct(orbit, seen, motion, request.model.open_ephemeris())
+    among = request._replace(span=(low, high))
+    numerical = correct_under(
+        request.model, orbit, seen, lambda model: partial(_exact_states, among._replace(model=model))
+    )
     start = numerical.orbit
     trials = _TrialTheories(start, request)
     theory, fitted = refine(numerical, trials.at, request.tolerance_arcsec)

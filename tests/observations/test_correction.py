@@ -11,6 +11,7 @@ import hansen
 from comparisons.observed import fit_integration, observed_minus_computed
 from comparisons.observed.integration import integrated_states
 from hansen.observations import Selection, correction
+from hansen.observations.forces import correct_under
 from hansen.observations.refinement import refine
 from hansen.orbits.times import year_to_jd
 
@@ -36,7 +37,7 @@ def on_ellipse(orbit, jd):
 
 
 def kepler_fit(orbit, seen):
-    return correction.correct(orbit, seen, on_ellipse, KEPLER.open_ephemeris())
+    return correct_under(KEPLER, orbit, seen, lambda _: on_ellipse)
 
 
 @pytest.fixture(scope="module")

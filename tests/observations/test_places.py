@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import astropy.units as u
 import numpy as np
 import pytest
+from astropy.coordinates import GCRS, EarthLocation
+from astropy.time import Time
 from skyfield.api import wgs84
 from skyfield.relativity import add_deflection
 
@@ -11,7 +14,7 @@ import hansen
 from comparisons.observed import observed_minus_computed
 from hansen.constants import ARCSEC_PER_RAD, AU_KM
 from hansen.observations import rotation, stations
-from hansen.orbits.times import year_to_jd
+from hansen.orbits.times import offline_astropy, year_to_jd
 
 
 def test_delta_t_agrees_with_the_naval_observatory():
@@ -37,6 +40,16 @@ def test_time_and_station_agree_with_skyfield(sky, year):
     found = stations.geocentric_au([stations.geodetic_site(13.36, 38.11, 70)], jd)[0]
     # Skyfield leaves out the polar motion, of up to 15 m.
     assert np.linalg.norm(found * AU_KM - wgs84.latlon(38.11, 13.36, 70).at(t).xyz.km) < 0.02
+
+
+def test_the_ground_turns_as_in_astropy():
+    times = Time(["1975-03-04T05:00", "1996-07-01T18:00", "2016-11-20T11:00"], scale="utc")
+    place = EarthLocation.from_geodetic(13.36 * u.deg, 38.11 * u.deg, 70 * u.m)
+    with offline_astropy():
+        expected = place.get_itrs(times).transform_to(GCRS(obstime=times)).cartesian.xyz.to_value(u.m).T
+    found = stations.geocentric_au([stations.geodetic_site(13.36, 38.11, 70)] * 3, times.jd) * AU_KM * 1000
+    # The pole's motion is worth about 10 m, and the shorter series of the nutation 3 cm.
+    assert np.linalg.norm(found - expected, axis=1).max() < 0.1
 
 
 def test_a_listed_station_is_where_the_map_has_it():
@@ -70,6 +83,21 @@ def test_the_bending_is_the_bodys_less_a_stars(sky, planted, jupiter, exact):
     found = observed_minus_computed(planted, exact, model=jupiter)
     assert expected.max() > 0.002
     assert np.hypot(found.ra_arcsec, found.dec_arcsec).to_numpy() == pytest.approx(expected, abs=2e-4)
+
+
+def test_gaias_places_keep_all_of_the_bending(sky, planted, jupiter, exact):
+    t = sky.clock.tdb_jd(exact.jd_tdb)
+    earth = sky.planets["earth"].at(t)
+    ray = earth.observe(sky.body(planted, jupiter)).xyz.au.copy()
+    add_deflection(ray, earth.xyz.au, sky.planets, t, np.zeros(len(exact), dtype=bool), count=1)
+    ra, dec = np.degrees([np.arctan2(ray[1], ray[0]), np.arctan2(ray[2], np.hypot(ray[0], ray[1]))])
+    misses = {}
+    for station in ("258", "500"):
+        codes = np.full(len(exact), station)
+        seen = replace(exact, ra_deg=ra, dec_deg=dec, station=codes, observer_au=0 * exact.observer_au)
+        found = observed_minus_computed(planted, seen, model=jupiter)
+        misses[station] = np.hypot(found.ra_arcsec, found.dec_arcsec).max()
+    assert misses["258"] < 1e-4 < 0.005 < misses["500"]
 
 
 def test_residuals_are_observed_less_bias_less_computed(sky, planted, jupiter, exact):

@@ -1,6 +1,7 @@
 """The formats, on small files of made-up places."""
 
 import gzip
+import json
 import math
 
 import numpy as np
@@ -76,16 +77,9 @@ FILES = {
     "spreadsheet": ["My places", *(line.replace(".", ",") for line in table(NAMED, ";")), ";;;"],
     "xml": xml(NAMED),
     "rwo": RWO,
+    "rwo of version 3": [line.replace(" 1234 ", " 1234    ") for line in RWO],
+    "json": json.dumps([{"ADES_DF": NAMED}], indent=0).splitlines(),
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def load(lines, *arguments, **options):
-        (tmp_path / "seen.txt").write_text("\n".join(lines) + "\n")
-        return hansen.load_observations(tmp_path / "seen.txt", *arguments, **options)
-
-    return load
 
 
 @pytest.mark.parametrize("kind", FILES)

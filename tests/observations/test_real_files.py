@@ -86,6 +86,7 @@ def test_apollos_two_files_give_the_same_places():
 
 def test_eros_from_satellites():
     seen = hansen.load_observations(FOLDER / "433.obs80")
+    assert seen.sigma_arcsec[seen.station == "275"].tolist() == [[0.2, 0.2]] * 6
     orbit = hansen.Orbit.from_elements(**EROS)
     theory = hansen.build(orbit, order="converged", variable="partial", elements="fitted", reference=seen)
     found, used = residuals(theory, seen)

@@ -1,47 +1,52 @@
-"""ADES as a table: PSV, whose headings may change from block to block, and CSV."""
+"""A table as text: ADES's PSV, whose headings may change from block to block, and CSV."""
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 
-from hansen.errors import InputError
-from hansen.observations.formats import ades
+from hansen.observations.formats import keys, tables
+from hansen.observations.formats.headings import understand
+from hansen.observations.formats.tables import Row
 from hansen.observations.records import BadLine, Record
-from hansen.orbits.readers.numbers import has_decimal_commas
 from hansen.orbits.readers.text import TextFile
 
-DESCRIPTION = "ADES, as a table"
+DESCRIPTION = "a table"
 
-_SEPARATORS = "|,;\t"
-_TIME_HEADING = re.compile(r"obs[_ ]?time", re.IGNORECASE)
+_SEPARATORS = "|,;\t "
+# Every line of headings holds one of these, and hardly any row does.
+_LIKELY_HEADINGS = re.compile(r"time|epoch|jd|\bobs(80)?\b|original_record", re.IGNORECASE)
+# A comment such as "# object: Juno" names the rows below it, as one more column would.
+_STATEMENT = re.compile(r"\s*#\s*([\w ]{1,40})[:=]\s*(\S.{0,80}?)[,;\s]*")
+_STATED_NAME = "object:"
 
 
 def recognises(head: str) -> bool:
-    """Tell whether a file has ADES's headings near its beginning."""
+    """Tell whether a file has the headings of observations near its beginning."""
     return any(map(_headings, head.split("\n")))
 
 
 def records(file: TextFile) -> Iterator[Record]:
     """Yield a record for each row under a line of headings."""
-    separator, names = "", list[str]()
-    for number, line in _rows(file):
+    return tables.records(_rows(file), file.name)
+
+
+def _rows(file: TextFile) -> Iterator[Row | BadLine]:
+    separator, names, above = "", tuple[str, ...](), dict[str, str]()
+    for number, line in _lines(file):
         if found := _headings(line):
             separator, names = found
-            if twice := [name for name, count in Counter(names).items() if name and count > 1]:
-                raise InputError(f"{file.name}, line {number}: the heading {twice[0]!r:.40} stands twice.")
+        elif (said := _STATEMENT.fullmatch(line)) and keys.hint(said[1]) is keys.Hint.BODY:
+            above = {_STATED_NAME: said[2]}
         elif names and not line.lstrip().startswith(("#", "!")) and re.search(r"\w", line):
             cells = _split(line, separator)
             if len(cells) < len(names) or any(cell.strip() for cell in cells[len(names) :]):
                 yield BadLine(number, f"It has {len(cells)} cells under {len(names)} headings.")
-                continue
-            row = dict(zip(names, cells, strict=False))
-            commas = has_decimal_commas(row.get(name, "").strip() for name in ("ra", "dec", "rastar"))
-            yield ades.record(number, row, decimal_comma=commas)
+            else:
+                yield Row(number, (*names, *above), [*cells[: len(names)], *above.values()])
 
 
-def _rows(file: TextFile) -> Iterator[tuple[int, str]]:
+def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
     """Yield the lines. In CSV a quoted remark may run on to the next one."""
     held: list[tuple[int, str]] = []
     for number, line in chain(file.lines(), [(0, "")]):
@@ -56,22 +61,27 @@ def _rows(file: TextFile) -> Iterator[tuple[int, str]]:
             held.clear()
 
 
-def _headings(line: str) -> tuple[str, list[str]] | None:
-    """Return the separator and the fields' names, if a line is one of headings."""
-    if not _TIME_HEADING.search(line):
+def _headings(line: str) -> tuple[str, tuple[str, ...]] | None:
+    """Return the separator and the headings, if a line is one of headings."""
+    if not _LIKELY_HEADINGS.search(line):
         return None
     for separator in _SEPARATORS:
-        names = [re.sub(r"[\s_#]", "", cell).lower() for cell in _split(line, separator)]
+        names = [cell.strip() for cell in _split(line, separator)]
         while names and not names[-1]:
             names.pop()
-        if "obstime" in names and {"stn", "trx"} & set(names):
-            return separator, names
+        found = understand(tuple(names))
+        # A remark or a title may well hold the word "obs".
+        is_prose = not found.has_places and (separator == " " or re.search(r"^\s*[#!]|\d{3}", line))
+        if found.holds_observations and not is_prose:
+            return separator, tuple(names)
     return None
 
 
 def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = line.strip()
     # PSV has no quoting, and a remark in it may hold a bare quotation mark.
-    if '"' not in line or (separator == "|" and not line.startswith('"')):
+    elif '"' not in line or (separator == "|" and not line.startswith('"')):
         return line.split(separator)
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))

@@ -1,11 +1,12 @@
 """ADES as XML."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from xml.parsers import expat
 
 from hansen.errors import InputError
-from hansen.observations.formats import ades
+from hansen.observations.formats import tables
+from hansen.observations.formats.tables import Row
 from hansen.observations.records import BadLine, Record
 from hansen.orbits.readers.text import TextFile
 
@@ -20,10 +21,15 @@ def recognises(head: str) -> bool:
 
 
 def records(file: TextFile) -> Iterator[Record]:
-    """Yield a record for each observation, as far as the document is well formed."""
-    collector = _ElementCollector(file.name)
+    """Yield a record for each observation."""
+    return tables.records(rows(file.blocks(), file.name), file.name)
+
+
+def rows(blocks: Iterable[str], file_name: str) -> Iterator[Row | BadLine]:
+    """Yield the fields of each observation, as far as the document is well formed."""
+    collector = _ElementCollector(file_name)
     try:
-        for index, block in enumerate(file.blocks()):
+        for index, block in enumerate(blocks):
             collector.feed(block, is_first=index == 0)
             yield from collector.take()
         collector.parser.Parse("", True)
@@ -45,7 +51,7 @@ class _ElementCollector:
         self._file_name, self._line = file_name, 0
         self._open: list[str] = []
         self._cells: dict[str, str] = {}
-        self._records: list[Record] = []
+        self._rows: list[Row] = []
 
     def feed(self, block: str, *, is_first: bool) -> None:
         if is_first:
@@ -54,8 +60,8 @@ class _ElementCollector:
             block = block.lstrip()
         self.parser.Parse(block)
 
-    def take(self) -> list[Record]:
-        found, self._records = self._records, []
+    def take(self) -> list[Row]:
+        found, self._rows = self._rows, []
         return found
 
     def _start(self, tag: str, _attributes: dict[str, str]) -> None:
@@ -72,7 +78,7 @@ class _ElementCollector:
 
     def _end(self, _tag: str) -> None:
         if len(self._open) == 1:
-            self._records.append(ades.record(self._line, self._cells))
+            self._rows.append(Row(self._line, tuple(self._cells), list(self._cells.values())))
         del self._open[-1:]
 
     def _refuse_entity(self, *_: object) -> None:

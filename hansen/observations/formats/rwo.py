@@ -14,8 +14,8 @@ from hansen.observations.records import (
     Sighting,
     checked_sigma,
     decimal_date,
-    sexagesimal_place,
     technique_of,
+    written_place,
 )
 from hansen.observations.stations import Site, celestial_site, geodetic_site, station_site
 from hansen.orbits.readers.numbers import parse_number
@@ -23,12 +23,13 @@ from hansen.orbits.readers.text import TextFile
 
 DESCRIPTION = "OrbFit's .rwo"
 
-_LIKE_A_RECORD = re.compile(
-    r"^ .{10}[OS] .{4}\d{4} \d\d \d\d\.\d+ +\d\.\d+E[-+]\d\d \d\d \d\d ", re.MULTILINE
-)
+_LIKE_A_RECORD = re.compile(r"[OS] .{4}\d{4} \d\d \d\d\.\d+ +\d\.\d+E[-+]\d\d \d\d \d\d ")
+# The kind, the technique, a note and the date. The name before them has a wider field in version 3 than in 2.
+_AFTER_NAME = re.compile(r"[OSRV] . . \d{4} [ \d]\d [ \d]\d[. ]")
 _NOT_DATA = re.compile(r"\s*(!|#|\w+\s*=|END_OF_HEADER)")
+# The columns are those of version 2.
 _KIND, _TECHNIQUE, _SELECTION = 11, 13, 194
-_NAME, _DATE, _RA, _DEC, _STATION = slice(10), slice(17, 38), slice(50, 62), slice(103, 115), slice(180, 183)
+_DATE, _RA, _DEC, _STATION = slice(17, 38), slice(50, 62), slice(103, 115), slice(180, 183)
 # In right ascension, and in declination.
 _SIGMA = slice(73, 82), slice(126, 135)
 _BIAS = slice(84, 93), slice(137, 146)
@@ -45,14 +46,14 @@ def recognises(head: str) -> bool:
 
 def records(file: TextFile) -> Iterator[Record]:
     """Yield a record for each observation."""
-    lines = [(number, line.rstrip()) for number, line in file.lines() if not _NOT_DATA.match(line)]
+    lines = [(number, *_divided(line)) for number, line in file.lines() if not _NOT_DATA.match(line)]
     after_first = False
-    for (number, line), (_, following) in zip(lines, [*lines[1:], (0, "")], strict=False):
+    for (number, name, line), (*_, following) in zip(lines, [*lines[1:], (0, "", "")], strict=False):
         if line[_KIND : _KIND + 1] in ("R", "V"):
-            yield OtherKind(number, (line[_NAME].strip(),), "radar")
+            yield OtherKind(number, (name,), "radar")
         elif not _is_second(line):
             try:
-                yield _sighting(number, line, following if _is_second(following) else None)
+                yield _sighting(number, name, line, following if _is_second(following) else None)
             except InputError as fault:
                 yield BadLine(number, str(fault))
         elif not after_first:
@@ -60,21 +61,27 @@ def records(file: TextFile) -> Iterator[Record]:
         after_first = not _is_second(line)
 
 
+def _divided(line: str) -> tuple[str, str]:
+    """Return a line's name, and the rest of it in the columns of version 2."""
+    start = found.start() if (found := _AFTER_NAME.search(line)) else _KIND
+    return line[:start].strip(), " " * _KIND + line[start:].rstrip()
+
+
 def _is_second(line: str) -> bool:
     return line[_KIND : _TECHNIQUE + 1] in ("S s", "O s", "S v", "O v")
 
 
-def _sighting(number: int, line: str, second: str | None) -> Sighting:
+def _sighting(number: int, name: str, line: str, second: str | None) -> Sighting:
     if len(line) <= _SELECTION or line[_KIND] not in "OS" or line[_SELECTION] not in _SELECTIONS:
-        raise InputError("It is not an optical record, with 0 or 1 for its selection in column 195.")
+        raise InputError("It is not an optical record, with 0 or 1 for its selection near its end.")
     jd_utc, station = decimal_date(line[_DATE]), line[_STATION]
-    ra, dec, last_digit = sexagesimal_place(line[_RA], line[_DEC])
+    ra, dec, last_digit = written_place(line[_RA], line[_DEC])
     site = _site(second, jd_utc) if second and second.endswith(station) else None
     if site is None and line[_KIND] == "S":
         raise InputError("Its second line, with the observer's position, is missing.")
     return Sighting(
         number,
-        (line[_NAME].strip(),),
+        (name,),
         jd_utc,
         ra,
         dec,
