@@ -11,13 +11,13 @@ from hansen.observations.records import Caution, Record
 from hansen.orbits.readers.formats.binary import open_file
 from hansen.orbits.readers.text import MAX_DOCUMENT_BYTES, TextFile
 
-__all__ = ["Source", "is_table", "open_source"]
+__all__ = ["RecordSource", "is_table", "open_source"]
 
 # Every record is held until the body is known, at about ten times its size in the file.
 _MOST_BYTES = MAX_DOCUMENT_BYTES // 2
 
 
-class Source(NamedTuple):
+class RecordSource(NamedTuple):
     """A file or a table: its name, its format, its records, and whether they are numbered by "line" or by "row"."""
 
     name: str
@@ -26,14 +26,14 @@ class Source(NamedTuple):
     item: str
 
 
-def open_source(given: Any) -> Source:
+def open_source(given: Any) -> RecordSource:
     """Return the records of a file, of a table in memory, or of decoded JSON. Raises InputError."""
     if is_table(given):
         name = f"<{type(given).__name__}>"
-        return Source(name, ades_table.DESCRIPTION, frames.table_records(given, name), "row")
+        return RecordSource(name, ades_table.DESCRIPTION, frames.table_records(given, name), "row")
     if isinstance(given, list | Mapping):
         name = f"<{type(given).__name__}>"
-        return Source(name, documents.DESCRIPTION, documents.document_records(given, name), "row")
+        return RecordSource(name, documents.DESCRIPTION, documents.document_records(given, name), "row")
     if not isinstance(given, str | os.PathLike):
         raise InputError(
             f"Observations are read from a file's path, an Astropy Table or a DataFrame, not from {given!r:.60}."
@@ -46,7 +46,7 @@ def open_source(given: Any) -> Source:
     for reader in (documents, frames, ades_xml, rwo, ades_table, obs80):
         if reader.recognises(file.head):
             item = "row" if reader in (documents, frames) else "line"
-            return Source(
+            return RecordSource(
                 file.name, reader.DESCRIPTION, _with_cautions(list(reader.records(file)), file), item
             )
     raise InputError(

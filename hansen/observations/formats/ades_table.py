@@ -7,7 +7,7 @@ from itertools import chain
 
 from hansen.observations.formats import keys, tables
 from hansen.observations.formats.headings import understand
-from hansen.observations.formats.tables import Row
+from hansen.observations.formats.tables import HeadedRow
 from hansen.observations.records import BadLine, Record
 from hansen.orbits.readers.text import TextFile
 
@@ -31,7 +31,7 @@ def records(file: TextFile) -> Iterator[Record]:
     return tables.records(_rows(file), file.name)
 
 
-def _rows(file: TextFile) -> Iterator[Row | BadLine]:
+def _rows(file: TextFile) -> Iterator[HeadedRow | BadLine]:
     separator, names, above = "", tuple[str, ...](), dict[str, str]()
     for number, line in _lines(file):
         if found := _headings(line):
@@ -43,7 +43,7 @@ def _rows(file: TextFile) -> Iterator[Row | BadLine]:
             if len(cells) < len(names) or any(cell.strip() for cell in cells[len(names) :]):
                 yield BadLine(number, f"It has {len(cells)} cells under {len(names)} headings.")
             else:
-                yield Row(number, (*names, *above), [*cells[: len(names)], *above.values()])
+                yield HeadedRow(number, (*names, *above), [*cells[: len(names)], *above.values()])
 
 
 def _lines(file: TextFile) -> Iterator[tuple[int, str]]:

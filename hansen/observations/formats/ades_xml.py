@@ -6,7 +6,7 @@ from xml.parsers import expat
 
 from hansen.errors import InputError
 from hansen.observations.formats import tables
-from hansen.observations.formats.tables import Row
+from hansen.observations.formats.tables import HeadedRow
 from hansen.observations.records import BadLine, Record
 from hansen.orbits.readers.text import TextFile
 
@@ -25,7 +25,7 @@ def records(file: TextFile) -> Iterator[Record]:
     return tables.records(rows(file.blocks(), file.name), file.name)
 
 
-def rows(blocks: Iterable[str], file_name: str) -> Iterator[Row | BadLine]:
+def rows(blocks: Iterable[str], file_name: str) -> Iterator[HeadedRow | BadLine]:
     """Yield the fields of each observation, as far as the document is well formed."""
     collector = _ElementCollector(file_name)
     try:
@@ -51,7 +51,7 @@ class _ElementCollector:
         self._file_name, self._line = file_name, 0
         self._open: list[str] = []
         self._cells: dict[str, str] = {}
-        self._rows: list[Row] = []
+        self._rows: list[HeadedRow] = []
 
     def feed(self, block: str, *, is_first: bool) -> None:
         if is_first:
@@ -60,7 +60,7 @@ class _ElementCollector:
             block = block.lstrip()
         self.parser.Parse(block)
 
-    def take(self) -> list[Row]:
+    def take(self) -> list[HeadedRow]:
         found, self._rows = self._rows, []
         return found
 
@@ -78,7 +78,7 @@ class _ElementCollector:
 
     def _end(self, _tag: str) -> None:
         if len(self._open) == 1:
-            self._rows.append(Row(self._line, tuple(self._cells), list(self._cells.values())))
+            self._rows.append(HeadedRow(self._line, tuple(self._cells), list(self._cells.values())))
         del self._open[-1:]
 
     def _refuse_entity(self, *_: object) -> None:

@@ -10,7 +10,7 @@ from hansen.errors import InputError
 from hansen.observations.formats import ades_xml, obs80, tables
 from hansen.observations.formats.frames import text_of
 from hansen.observations.formats.headings import understand
-from hansen.observations.formats.tables import Row
+from hansen.observations.formats.tables import HeadedRow
 from hansen.observations.records import BadLine, Record
 from hansen.orbits.readers.text import TextFile
 
@@ -58,7 +58,7 @@ def document_records(document: Any, source: str) -> Iterator[Record]:
     rows = (
         BadLine(place, each.reason)
         if isinstance(each, BadLine)
-        else Row(place, tuple(each), list(each.values()))
+        else HeadedRow(place, tuple(each), list(each.values()))
         for place, each in enumerate(found, 1)
     )
     return tables.records(rows, source)

@@ -11,7 +11,7 @@ from hansen.constants import DAY_S
 from hansen.errors import InputError
 from hansen.observations.formats import tables
 from hansen.observations.formats.headings import understand
-from hansen.observations.formats.tables import Row
+from hansen.observations.formats.tables import HeadedRow
 from hansen.observations.records import Record
 from hansen.observations.rotation import UTC_FROM_JD, tt_ahead_s
 from hansen.orbits.readers.text import TextFile, plain_text
@@ -61,7 +61,7 @@ def table_records(table: Any, source: str) -> Iterator[Record]:
             "obsTime, stn, ra and dec; or astroquery's epoch, observatory, RA and DEC."
         )
     rows = zip(*(cells for _, cells in columns), strict=True)
-    return tables.records((Row(place, headings, row) for place, row in enumerate(rows, 1)), source)
+    return tables.records((HeadedRow(place, headings, row) for place, row in enumerate(rows, 1)), source)
 
 
 def text_of(value: Any) -> str:

@@ -11,7 +11,7 @@ from hansen.observations.records import BadLine, Record
 from hansen.orbits.readers.numbers import has_decimal_commas
 
 
-class Row(NamedTuple):
+class HeadedRow(NamedTuple):
     """One observation as text: its line or its place in the table, the headings, and a cell for each."""
 
     line: int
@@ -19,7 +19,7 @@ class Row(NamedTuple):
     cells: Sequence[str]
 
 
-def records(rows: Iterable[Row | BadLine], source: str) -> Iterator[Record]:
+def records(rows: Iterable[HeadedRow | BadLine], source: str) -> Iterator[Record]:
     """Yield a record for each row. Raises InputError."""
     keyed, hints, lines = list[keys.Keyed](), dict[str, keys.Hint](), list[tuple[int, str]]()
     headings, spare = None, dict[int, str]()
