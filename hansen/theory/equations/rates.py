@@ -21,7 +21,7 @@ Let E be the eccentric anomaly that results, and η = √(1 − e²). The point 
 The other six rates are proportional to the disturbing force, and are in `_find_rates`. Units are au and days.
 
 To add a force that depends on the body's state alone, give `CentralForces` and `Constants` a field for it, pass
-that through `packed` and `unpacked`, and add its acceleration in `_solar_corrections`.
+that through `packed` and `unpacked`, and add its acceleration in `_with_solar_terms`.
 """
 
 import math
@@ -295,9 +295,7 @@ def _find_rates(work: Array, count: int, constants: Constants, eta: float, h0: f
 
         v_radial = h * e * sin_f + 0.5 * h0 * eta * eta * (work[WC, i] * sin_f - work[WS, i] * cos_f)
         v_transverse = mu * per_r * (1 + d) / h0
-        more_radial, more_transverse = _solar_corrections(constants, per_r, v_radial, v_transverse)
-        radial += more_radial
-        transverse += more_transverse
+        radial, transverse = _with_solar_terms(radial, transverse, constants, per_r, v_radial, v_transverse)
 
         g, k, tipping = r * h * h / mu, 2 / (h0 * eta * eta), h * r * normal / mu
         work[_OUT + D, i] = h0 * r * transverse / mu
@@ -309,15 +307,18 @@ def _find_rates(work: Array, count: int, constants: Constants, eta: float, h0: f
 
 
 @_step
-def _solar_corrections(constants: Constants, per_r: float, v_r: float, v_t: float) -> tuple[float, float]:
-    """Return the radial and transverse accelerations by which the Sun's pull differs from Newton's on a point.
+def _with_solar_terms(
+    radial: float, transverse: float, constants: Constants, per_r: float, v_r: float, v_t: float
+) -> tuple[float, float]:
+    """Return two parts of an acceleration, plus what relativity and the quadrupole add to the Sun's pull.
 
-    They are relativity's and the quadrupole's. `per_r` is 1/r, and `v_r` and `v_t` are the velocity's two parts.
+    `per_r` is 1/r, and `v_r` and `v_t` are the radial and transverse parts of the velocity.
     """
     field = constants.schwarzschild * per_r * per_r
-    radial = field * (4 * GM_SUN_AU3_D2 * per_r + 3 * v_r * v_r - v_t * v_t)
+    radial += field * (4 * GM_SUN_AU3_D2 * per_r + 3 * v_r * v_r - v_t * v_t)
     radial -= constants.mu * constants.quadrupole * per_r**4
-    return radial, 4 * field * v_r * v_t
+    transverse += 4 * field * v_r * v_t
+    return radial, transverse
 
 
 @compiled(fastmath=_FAST)
