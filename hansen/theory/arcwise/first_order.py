@@ -1,7 +1,13 @@
 """The first order in partial anomalies, as the chapter's closing remarks describe it.
 
-On each arc the rates are a Chebyshev series in sin k and a Fourier series in g, the perturber's mean anomaly
-at the body's perihelion passage. g gains the same angle each revolution, so past revolutions sum geometrically.
+The ellipse is cut into arcs, each with its own angle k, such that sin k runs from −1 to 1 along it (see
+`equations.partial_anomalies`). On each arc a variable is a sum of terms
+
+    Re(value · N^power · T_degree(sin k) · exp(i m g)),
+
+where T is a Chebyshev polynomial, N counts the body's revolutions, and g is a perturber's mean anomaly at the body's
+perihelion passage. g gains the same angle in each revolution, so past revolutions sum geometrically, and one series
+for each arc serves them all.
 """
 
 import logging
@@ -83,7 +89,9 @@ def build_partial(
 def _with_cuts(
     problem: HarmonicProblem, initial: Array, cuts: Array, span: tuple[float, float], tolerance: float
 ) -> PartialExpansion:
+    """Return the series for one set of cuts, truncated to `tolerance` radians."""
     threshold = tolerance / perihelion_gain(problem.ellipse.e)
+    # The most revolutions between the epoch and a date of the span.
     turns = 1 + problem.angles[problem.own].rate * (1 + abs(problem.epoch_time)) / (2 * math.pi)
     index, values = [], []
     # The central forces come last, as a perturber with no anomaly.
@@ -95,14 +103,14 @@ def _with_cuts(
         )
         index.append(np.column_stack([arc, row, power, degree, np.where(m > 0, body, len(problem.gm)), m]))
         values.append(part[power, row, arc, degree, m])
-    terms, place = np.unique(np.concatenate(index), axis=0, return_inverse=True)
+    terms, term_of = np.unique(np.concatenate(index), axis=0, return_inverse=True)
     merged = np.zeros(len(terms), dtype=complex)
-    np.add.at(merged, place.ravel(), np.concatenate(values))
+    np.add.at(merged, term_of.ravel(), np.concatenate(values))
     expansion = PartialExpansion(problem.ellipse, problem.perturber_ellipses, span, cuts, terms, merged)
     return expansion.truncated(tradeoffs.DROPPED_SHARE * tolerance, QUICK_PROBES)[0]
 
 
-def _gain(problem: HarmonicProblem, name: str | None, count: int) -> Complex:
+def _phase_step(problem: HarmonicProblem, name: str | None, count: int) -> Complex:
     """Return exp(imΔ) − 1 for m = 0, 1, …, where Δ is what a perturber's anomaly gains in one revolution."""
     motion = problem.paths[name].ellipse.mean_motion_rad_d if name else 0.0
     return np.expm1(1j * np.arange(count) * motion * problem.ellipse.period_d)
@@ -111,7 +119,11 @@ def _gain(problem: HarmonicProblem, name: str | None, count: int) -> Complex:
 def _spectrum(
     problem: HarmonicProblem, cuts: Array, name: str | None, threshold: float, turns: float
 ) -> tuple[list[Nodes], Complex]:
-    """Return the arcs' nodes, and the rates by sin k there, with the axes (variable, arc, node, multiple of g)."""
+    """Return the arcs' nodes, and the rates by sin k there, with the axes (variable, arc, node, multiple of g).
+
+    The rates are those of the perturber `name`, or for None of the central forces. The nodes and the multiples grow
+    until what they leave out would move the body by less than `threshold` radians in so many `turns`.
+    """
     ellipse, n = problem.ellipse, problem.ellipse.mean_motion_rad_d
     constants = (CentralForces(relativity=False) if name else problem.forces).packed(ellipse)
     gm = np.array([problem.gm[name]] if name else [])
@@ -122,7 +134,7 @@ def _spectrum(
         if count > MOST_ARC_NODES or count * size * len(nodes) > MOST_ARC_POINTS:
             raise ConvergenceError(why_grid_overflows(problem, (name,) if name else ()))
         eccentric = np.concatenate([arc.eccentric for arc in nodes])
-        place = np.zeros((0, 3, 1))
+        position = np.zeros((0, 3, 1))
         if name:
             other = problem.paths[name].ellipse
             begins = kepler.mean_anomaly(arc_edges(cuts), ellipse.e)
@@ -133,12 +145,12 @@ def _spectrum(
                 / n
             )
             anomaly = 2 * np.pi / size * np.arange(size)[:, None] + other.mean_motion_rad_d * days
-            place = (ellipse.axes @ other.state_at_anomaly(anomaly.ravel())[0].T)[None]
+            position = (ellipse.axes @ other.state_at_anomaly(anomaly.ravel())[0].T)[None]
         values = rates(
             np.zeros((7, size * len(eccentric))),
             np.cos(eccentric),
             np.sin(eccentric),
-            place,
+            position,
             gm,
             constants,
             7,
@@ -146,16 +158,16 @@ def _spectrum(
         values = values.reshape(7, size, len(nodes), count) * np.array([arc.slope / n for arc in nodes])
         spectrum = np.moveaxis(fft.rfft(values, axis=1, norm="forward")[:, : (size + 1) // 2], 1, -1)
         # An error in one revolution returns in each, until the phases cancel, and then drives n δz.
-        repeats = np.minimum(turns, 2 / np.maximum(np.abs(_gain(problem, name, spectrum.shape[-1])), 1e-9))
+        repeats = np.minimum(
+            turns, 2 / np.maximum(np.abs(_phase_step(problem, name, spectrum.shape[-1])), 1e-9)
+        )
         power = (np.abs(chebyshev.from_closed_nodes(count) @ spectrum) ** 2).sum(axis=(0, 1))
         power *= (DRIFT_PER_REVOLUTION * turns * repeats / np.arange(1, count + 1)[:, None]) ** 2
         degree, highest = Tails.of(power.sum(axis=1), power.sum(axis=0), [size]).needed(threshold)
         if degree + 2 < count and (not name or highest < spectrum.shape[-1]):
             return nodes, spectrum
-        count, top = (
-            max(count, ARC_NODE_STEP * math.ceil((degree + 3) / ARC_NODE_STEP)),
-            max(top, highest),
-        )
+        count = max(count, ARC_NODE_STEP * math.ceil((degree + 3) / ARC_NODE_STEP))
+        top = max(top, highest)
 
 
 def _integrated(
@@ -168,7 +180,7 @@ def _integrated(
 ) -> Complex:
     """Return the variables, ν and u, with the axes (power of N, row, arc, Chebyshev degree, multiple of g)."""
     ellipse, count = problem.ellipse, spectrum.shape[2]
-    gain = _gain(problem, name, spectrum.shape[-1])
+    gain = _phase_step(problem, name, spectrum.shape[-1])
     if np.abs(gain[1:]).min(initial=1) < LEAST_GAIN_RAD:
         m = 1 + np.abs(gain[1:]).argmin()
         raise ConvergenceError(
@@ -180,7 +192,11 @@ def _integrated(
     to_degrees = chebyshev.from_closed_nodes(count)
 
     def summed(rate: Complex) -> Complex:
-        """Integrate rates (power, …, arc, node, m), of the first degree in N at most, through all revolutions."""
+        """Integrate rates (power, …, arc, node, m), of the first degree in N at most, through all revolutions.
+
+        That is the integral within this revolution, plus the sum of the `whole` ones before it. For m > 0 the sum is
+        geometric. For m = 0 it is Σ 1 = N and Σ N = N(N − 1)/2.
+        """
         along = chebyshev.closed_quadrature(count) @ rate
         totals = np.cumsum(along[..., -1:, :], axis=-3)
         along += totals - along[..., -1:, :]
@@ -190,6 +206,7 @@ def _integrated(
         along[2, ..., 0] += whole[1, ..., 0] / 2
         return along
 
+    # Where the epoch lies: its revolution, its arc, its sin k and its g.
     turn = revolution_of(ellipse, cuts, np.zeros(1))
     anomaly = float(
         kepler.eccentric_anomaly(kepler.wrap(ellipse.anomaly_rad) - 2 * np.pi * turn[0], ellipse.e)

@@ -1,4 +1,12 @@
-"""Hansen's exact equations iterated along the real motion, one arc after another."""
+"""Marching: a numerical solution of Hansen's exact equations along the real motion, one arc of the orbit at a time.
+
+It checks every series, guides the converged one, and is itself the piecewise theory. On each arc the seven variables,
+d, w_c, w_s, Z = n δz, p, q and Γ, are Chebyshev series in a partial anomaly (see `equations.partial_anomalies`), which
+`picard` finds by iteration. This file chooses the arcs:
+
+- An arc ends at each cut, a fixed value of the eccentric anomaly E, and is halved until it converges.
+- A new auxiliary ellipse is taken when the variables grow large, as they do in a close encounter.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -22,8 +30,10 @@ from hansen.theory.equations.rates import NU, WC, WS, CentralForces, Z
 from hansen.theory.equations.variables import coordinates, state
 from hansen.theory.results.arcs import Arcs
 
-# What rounding can leave of a time in days or of an anomaly; and the most E that is shared out among arcs.
-_ROUNDING, _NEARLY_A_TURN = 1e-9, 6.0
+# What rounding can leave of a time in days, or of an anomaly in radians.
+_ROUNDING = 1e-9
+# The most eccentric anomaly, in radians, that is shared out among equal arcs at one time.
+_NEARLY_A_TURN = 6.0
 
 # The number of Chebyshev nodes on an arc.
 ARC_NODES = 64
@@ -69,7 +79,12 @@ class _Arc(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MarchedMotion:
-    """The solved motion. `arcs` holds the seven variables, and `approaches` the least distance and its date."""
+    """The solved motion.
+
+    arcs: the Chebyshev series of the seven variables on each arc.
+    times, values: the days from `epoch` of the nodes, (arcs, nodes), and the variables there, (arcs, 7, nodes).
+    approaches: for each perturber, the least distance in au, and its Julian date.
+    """
 
     epoch: float
     arcs: Arcs
@@ -102,7 +117,7 @@ def march(
 ) -> MarchedMotion:
     """Solve the motion over a field's dates, starting on `ellipse`, with Chebyshev tails under `tolerance` radians.
 
-    `cuts` are eccentric anomalies between 0 and π.
+    Arcs end at the eccentric anomalies ±`cuts`, which lie between 0 and π. By default that is where r = a.
     """
     halves = np.array([MIDDLE_CUT]) if cuts is None else cuts
     marcher = _Marcher(orbit, field, tolerance, [*(-halves).tolist(), *halves.tolist()])
@@ -134,12 +149,12 @@ def _reversed(arc: _Arc) -> _Arc:
 
 
 @compiled()
-def _turned(axes: Array, places: Array) -> Array:
-    """Return ICRF places, (nodes, bodies, 3), along some axes: (bodies, 3, nodes)."""
-    out = np.empty((places.shape[1], 3, len(places)))
-    for i in range(len(places)):
+def _in_frame(axes: Array, positions: Array) -> Array:
+    """Return ICRF positions, (nodes, bodies, 3), along the rows of `axes`: (bodies, 3, nodes)."""
+    out = np.empty((positions.shape[1], 3, len(positions)))
+    for i in range(len(positions)):
         for body in range(len(out)):
-            x, y, z = places[i, body, 0], places[i, body, 1], places[i, body, 2]
+            x, y, z = positions[i, body, 0], positions[i, body, 1], positions[i, body, 2]
             for axis in range(3):
                 out[body, axis, i] = axes[axis, 0] * x + axes[axis, 1] * y + axes[axis, 2] * z
     return out
@@ -160,7 +175,18 @@ def _distances(position: Array, others: Array, radii: Array) -> tuple[Array, boo
     return out, within
 
 
+def _next_longest(longest: float, length: float, terms_used: int) -> float:
+    """Return the length to try after an arc of `length` needed so many coefficients, when `longest` was allowed."""
+    growth = (ARC_NODES - GUARD_TERMS - SPARE_TERMS) / terms_used
+    if growth < ARC_GROWTH:
+        return min(length * growth, LONGEST_ARC)
+    # An easy arc may have been short only because a cut ended it, so it is no reason to try less than before.
+    return min(max(length * ARC_GROWTH, longest), LONGEST_ARC)
+
+
 class _Marcher:
+    """Solves one arc after another, away from the epoch. Times `t` are days from the epoch."""
+
     def __init__(self, orbit: Orbit, field: ForceField, tolerance: float, cuts: list[float]) -> None:
         self.orbit, self.field, self.tolerance, self.cuts = orbit, field, tolerance, cuts
         self.gm = np.array(list(field.gm.values()))
@@ -171,47 +197,51 @@ class _Marcher:
     def run(self, ellipse: Ellipse, stop: float) -> list[_Arc]:
         """Return the arcs from the epoch to `stop` days from it, in the order in which they were solved."""
         orbit, sign = self.orbit, math.copysign(1, stop)
-        first = at_cut = variables_at_epoch(orbit, ellipse)
-        t, step, reached = 0.0, math.pi, math.nan
+        variables = at_last_cut = variables_at_epoch(orbit, ellipse)
+        t, last_cut = 0.0, math.nan
+        longest = math.pi  # the length of arc to try, in radians of E
         arcs: list[_Arc] = []
-        while sign * (stop - t) > _ROUNDING + 2 * LEAST_TAIL / (n := ellipse.mean_motion_rad_d):
-            mean = math.remainder(anomaly_at(ellipse, orbit.epoch, t) + first[Z], 2 * math.pi)
-            here, goal = kepler.solve(mean, ellipse.e), kepler.solve(mean + n * (stop - t), ellipse.e)
-            # The clock is reset on each arc, so the cut just reached may seem to lie a little ahead.
-            ahead, cut = min(
-                ((sign * (cut - here) - _ROUNDING) % (2 * math.pi) + _ROUNDING, cut)
-                for cut in self.cuts
-                if cut != reached
-            )
-            left = min(ahead, abs(goal - here), _NEARLY_A_TURN)
-            while not (
-                solved := self.solve(
-                    ellipse, t, first, here, sign * (length := left / math.ceil(left / step))
-                )
-            ):
-                step = length / 2
-                if step < SHORTEST_ARC:
-                    raise self.failure(ellipse, t, first)
-            arc, used = solved
-            # Aim at a length that leaves a few coefficients to spare; an arc that a cut shortened tells nothing.
-            growth = min((ARC_NODES - GUARD_TERMS - SPARE_TERMS) / used, ARC_GROWTH)
-            step = min(max(length * growth, step * (growth == ARC_GROWTH)), LONGEST_ARC)
+        while sign * (stop - t) > _ROUNDING + 2 * LEAST_TAIL / ellipse.mean_motion_rad_d:
+            mean = math.remainder(anomaly_at(ellipse, orbit.epoch, t) + variables[Z], 2 * math.pi)
+            here = kepler.solve(mean, ellipse.e)
+            goal = kepler.solve(mean + ellipse.mean_motion_rad_d * (stop - t), ellipse.e)
+            to_cut, cut = self.next_cut(here, sign, last_cut)
+            room = min(to_cut, abs(goal - here), _NEARLY_A_TURN)
+            while True:
+                length = room / math.ceil(room / longest)
+                if solved := self.solve(ellipse, t, variables, here, sign * length):
+                    break
+                longest = length / 2
+                if longest < SHORTEST_ARC:
+                    raise self.failure(ellipse, t, variables)
+            arc, terms_used = solved
             arcs.append(arc)
             if len(arcs) > MOST_ARCS:
                 raise InputError(f"{orbit.name} needs more than {MOST_ARCS:,} arcs. Shorten the span.")
-            t, first, jump = float(arc.t[-1]), arc.variables[:, -1], 0.0
-            if length == ahead:
-                reached, jump, at_cut = cut, self.size(ellipse, first - at_cut), first
-            encounter, strayed = (
-                jump > LARGEST_JUMP,
-                self.size(ellipse, first) > LARGEST_VARIABLE,
-            )
-            if (encounter or strayed) and (new := self.osculating(ellipse, t, first)):
-                ellipse, first, at_cut, reached = new, np.zeros(7), np.zeros(7), math.nan
+            longest = _next_longest(longest, length, terms_used)
+            t, variables = float(arc.t[-1]), arc.variables[:, -1]
+
+            encounter = False
+            if length == to_cut:
+                encounter = self.size(ellipse, variables - at_last_cut) > LARGEST_JUMP
+                last_cut, at_last_cut = cut, variables
+            strayed = self.size(ellipse, variables) > LARGEST_VARIABLE
+            if (encounter or strayed) and (new := self.osculating(ellipse, t, variables)):
+                ellipse, last_cut = new, math.nan
+                variables = at_last_cut = np.zeros(7)
         return arcs
 
+    def next_cut(self, here: float, sign: float, last_cut: float) -> tuple[float, float]:
+        """Return the radians of E from `here` to the next cut in the direction `sign`, and that cut."""
+        # Each arc takes Z into its anomaly afresh, so the cut just reached may seem to lie a little ahead.
+        return min(
+            ((sign * (cut - here) - _ROUNDING) % (2 * math.pi) + _ROUNDING, cut)
+            for cut in self.cuts
+            if cut != last_cut
+        )
+
     def weights(self, ellipse: Ellipse) -> Array:
-        """Return how much each variable counts.
+        """Return the seven weights by which an error in each variable moves the body.
 
         w_c and w_s act in proportion to x and y. Near the parabola they are huge, but those stay small over the span,
         while Z is minute, and is greatly magnified in the true anomaly.
@@ -247,13 +277,18 @@ class _Marcher:
     def solve(
         self, ellipse: Ellipse, t0: float, first: Array, begin: float, length: float
     ) -> tuple[_Arc, int] | None:
-        """Return the arc over some eccentric anomaly and the coefficients that it needs, or None if it is too long."""
+        """Return an arc and the number of Chebyshev coefficients that it needs, or None if it is too long.
+
+        It starts at the time `t0` with the variables `first`, and runs from the eccentric anomaly `begin` for `length`.
+        """
+        # No partial anomaly serves an arc that holds both perihelion and aphelion.
         if abs(math.floor((begin + length) / math.pi) - math.floor(begin / math.pi)) > 1:
             return None
         n = ellipse.mean_motion_rad_d
         nodes = arc_nodes(begin, begin + length, ellipse.e, ARC_NODES)
         t = t0 + (nodes.mean - nodes.mean[0]) / n
-        others = _turned(ellipse.axes, track_positions(self.field.tracks, t))
+        others = _in_frame(ellipse.axes, track_positions(self.field.tracks, t))
+        # Z so far is already in `begin`.
         start = first.copy()
         start[Z] = 0
         allowed = max(self.tolerance / min(perihelion_gain(ellipse.e), MOST_PERIHELION_GAIN), LEAST_TAIL)

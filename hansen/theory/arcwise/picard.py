@@ -1,4 +1,12 @@
-"""Picard's iteration of Hansen's exact equations on the Chebyshev nodes of one arc, compiled."""
+"""Picard's iteration of Hansen's exact equations on one arc of an orbit.
+
+The seven variables y, which are d, w_c, w_s, Z = n δz, p, q and Γ, are held at the Chebyshev nodes of a coordinate s
+that runs from −1 to 1 along the arc. One sweep evaluates their rates there, and integrates:
+
+    y(s) ← y(−1) + ∫ rates(y, s) (dt/ds) ds
+
+The rates are of the order of the perturbing masses, so each sweep gains several digits. Errors are in radians.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -22,8 +30,9 @@ GUARD_TERMS = 8
 def _sweep(
     first: Array, rate: Array, cos: Array, sin: Array, days: Array, constants: Array, quadrature: Array
 ) -> Array:
-    """Return the variables at the nodes from their first values and the kernel's rates; Z from the new slow ones.
+    """Return the variables at the nodes by integrating `rate` from their `first` values.
 
+    Z comes last, since the linear part of its rate, (63), is taken from the others' new values.
     `days` is dt/ds at the nodes, and `quadrature` integrates in s.
     """
     count, e = len(days), constants[1]
@@ -84,7 +93,7 @@ def _largest_change(new: Array, old: Array, weights: Array) -> float:
 
 
 class BodyOnArc:
-    """One body on the nodes of an arc, with the latest `values` of its variables and the kernel's `rate` rows.
+    """One body on the nodes of an arc, with the latest `values` of its variables, (7, nodes), and their `rate`.
 
     `first` has the variables at the first node, `anomaly` is E at Z = 0, and `days` is dt/ds at the nodes.
     `weights` say how much each variable counts.

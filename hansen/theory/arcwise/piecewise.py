@@ -31,7 +31,10 @@ PIECEWISE_FLOOR = 1 / 100
 def build_piecewise(
     field: ForceField, radii: tuple[float, ...] | None, **fields: Any
 ) -> tuple[PiecewiseTheory, MarchedMotion]:
-    """Return the theory, cut at `radii` in au, and a rougher solution on other arcs to check it by."""
+    """Return the theory, and a rougher solution on other arcs to check it by.
+
+    The ellipse is cut where it reaches `radii`, in au, or by default at r = a. `fields` are those of Theory.
+    """
     orbit = fields["orbit"]
     tail = fields["tolerance_arcsec"] / ARCSEC_PER_RAD * PIECEWISE_TAIL
     log.info("Hansen's exact equations, arc by arc")

@@ -1,6 +1,7 @@
 """Orders 1 to 3 with no series: their rates integrated along the time, to check what a series has lost.
 
-Each order's rates depend only on the orders before it, so this is a quadrature and needs no iteration.
+Each order's rates depend only on the orders before it, so this is a quadrature and needs no iteration. The span is cut
+into panels, which are intervals of the eccentric anomaly E, and the rates are integrated on each one's Chebyshev nodes.
 """
 
 import math
@@ -32,7 +33,8 @@ PANEL_NOISE = 1e-11
 class _Nodes(NamedTuple):
     """Intervals of E, with what is known on their Chebyshev nodes. The last two axes are (panel, node).
 
-    `days` is dt/ds, and `rates` has the kernel's rows of the first order.
+    `days` is dt/ds, where s runs from −1 to 1 along a panel.
+    `rates` has the nine rows of `equations.rates` at the first order.
     """
 
     t: Array
@@ -53,16 +55,16 @@ class _Panels:
         edges = self._first_edges(field)
         # An error in a slow variable reaches n δz multiplied by the angle that the body covers.
         tail = tolerance * PANEL_TAIL_SHARE / max(edges[-1] - edges[0], 1)
-        last, ends = (
-            chebyshev.from_closed_nodes(ARC_NODES)[-2:].T,
-            np.column_stack([edges[:-1], edges[1:]]),
-        )
+        to_last_two = chebyshev.from_closed_nodes(ARC_NODES)[-2:].T
+        ends = np.column_stack([edges[:-1], edges[1:]])
         parts, smooth = [], []
-        for left in reversed(range(MOST_PANEL_HALVINGS + 1)):
+        for halvings_left in reversed(range(MOST_PANEL_HALVINGS + 1)):
             parts.append(self._on(ends))
             slopes = parts[-1].rates[:NU] * parts[-1].days
             noise = PANEL_NOISE * np.abs(slopes).max(axis=0).max(axis=1)
-            rough = (np.abs(slopes @ last).max(axis=0).max(axis=1) > tail + noise) & (left > 0)
+            rough = (np.abs(slopes @ to_last_two).max(axis=0).max(axis=1) > tail + noise) & (
+                halvings_left > 0
+            )
             smooth.append(~rough)
             if not rough.any():
                 break
@@ -75,12 +77,9 @@ class _Panels:
             nodes = _Nodes(
                 *(np.concatenate(each, axis=-2).take(kept, axis=-2) for each in zip(*parts, strict=True))
             )
-        self.days, self.t, self.cos, self.sin = (
-            nodes.days,
-            nodes.t.ravel(),
-            nodes.cos.ravel(),
-            nodes.sin.ravel(),
-        )
+        self.days = nodes.days
+        self.t = nodes.t.ravel()
+        self.cos, self.sin = nodes.cos.ravel(), nodes.sin.ravel()
         self.first_rates = nodes.rates.reshape(9, -1)
 
     def _first_edges(self, field: ForceField) -> Array:
@@ -100,19 +99,19 @@ class _Panels:
         anomaly = ends[:, :1] + half * (chebyshev.closed_nodes(ARC_NODES) + 1)
         cos, sin = np.cos(anomaly), np.sin(anomaly)
         t = (kepler.mean_anomaly(anomaly, e) - ellipse.anomaly_rad) / n
-        places = self.on_ellipses(t.ravel())
-        rows = rates(np.zeros((7, t.size)), cos.ravel(), sin.ravel(), places, self.gm, self.constants, 9)
+        positions = self.on_ellipses(t.ravel())
+        rows = rates(np.zeros((7, t.size)), cos.ravel(), sin.ravel(), positions, self.gm, self.constants, 9)
         return _Nodes(t, cos, sin, (1 - e * cos) * half / n, rows.reshape(9, *t.shape))
 
     def on_ellipses(self, t: Array) -> Array:
-        """Return the perturbers' unperturbed places, (perturbers, 3, N), in the frame of the body's ellipse."""
-        places = np.empty((len(self.gm), 3, len(t)))
-        for place, other in zip(places, self.others, strict=True):
-            place[:] = positions_on(other, anomaly_at(other, self.ellipse.epoch, t), self.ellipse.axes)
-        return places
+        """Return the perturbers' unperturbed positions, (perturbers, 3, N), in the frame of the body's ellipse."""
+        positions = np.empty((len(self.gm), 3, len(t)))
+        for position, other in zip(positions, self.others, strict=True):
+            position[:] = positions_on(other, anomaly_at(other, self.ellipse.epoch, t), self.ellipse.axes)
+        return positions
 
     def rates(self, variables: Array, perturbers: Array) -> Array:
-        """Return the kernel's nine rows at the nodes."""
+        """Return the nine rows of `equations.rates` at the nodes."""
         return rates(
             variables, self.cos, self.sin, np.ascontiguousarray(perturbers), self.gm, self.constants, 9
         )
@@ -138,6 +137,7 @@ def orders_by_quadrature(
     epoch, factors = int(np.abs(panels.t).argmin()), linear_factors(ellipse.e, panels.cos, panels.sin)
 
     def solved(rate: Array, start: Array) -> tuple[Array, Array]:
+        """Return the variables, and n δz, ν and u, from nine rows of rates and the variables at the epoch."""
         variables = panels.integral(rate[:NU], epoch)
         variables += start[:, None]
         linear = np.einsum("qvn,vn->qn", factors, variables)

@@ -1,4 +1,11 @@
-"""Where the perturbers are under each kind of `motion`, as tables for the arc-by-arc solver."""
+"""The perturbers' positions over a span, as the Chebyshev records, called tracks, that the arc-by-arc solver reads.
+
+    motion="jpl"      the ephemeris's own records;
+    motion="kepler"   records fitted to each perturber's osculating ellipse;
+    motion="nbody"    records of their motion under each other, found from Hansen's equations in equal steps of time.
+
+Positions are heliocentric, in the ICRF, in au. `low` and `high` are the ends of the span, in days from the epoch.
+"""
 
 import logging
 import math
@@ -117,17 +124,19 @@ def _mutual_side(
     constants = [body.forces.packed(ellipse) for body, ellipse in zip(bodies, ellipses, strict=True)]
     first, lag = np.zeros((len(bodies), 7)), np.zeros(len(bodies))
     positions = np.empty((count, len(bodies), 3, MUTUAL_NODES))
-    for step, places in enumerate(positions):
+    for step, icrf in enumerate(positions):
         moving = []
         for i, ellipse in enumerate(ellipses):
             mean = kepler.wrap(anomaly_at(ellipse, 0.0, length * (step + s)) + lag[i])
             moving.append(
                 BodyOnArc(first[i], kepler.eccentric_anomaly(mean, ellipse.e), days, constants[i], np.ones(7))
             )
-        if not _settled_together(moving, ellipses, gm, places):
+        if not _settled_together(moving, ellipses, gm, icrf):
             return []
         first = np.array([body.values[:, -1] for body in moving])
-        lag, first[:, Z] = lag + first[:, Z], 0
+        # Z goes into the anomaly of the next step, so that it stays small.
+        lag = lag + first[:, Z]
+        first[:, Z] = 0
     if stop < 0:
         positions = positions[::-1, ..., ::-1]
     records = positions @ chebyshev.from_closed_nodes(MUTUAL_NODES).T
@@ -135,24 +144,24 @@ def _mutual_side(
 
 
 def _settled_together(
-    moving: Sequence[BodyOnArc], ellipses: Sequence[Ellipse], gm: Array, places: Array
+    moving: Sequence[BodyOnArc], ellipses: Sequence[Ellipse], gm: Array, icrf: Array
 ) -> bool:
-    """Iterate bodies that attract each other on one step, and leave their ICRF positions in `places`."""
+    """Iterate bodies that attract each other on one step, and leave their ICRF positions in `icrf`."""
 
-    def place(i: int) -> None:
-        places[i] = ellipses[i].axes.T @ moving[i].position
+    def locate(i: int) -> None:
+        icrf[i] = ellipses[i].axes.T @ moving[i].position
 
     def pull(i: int) -> tuple[Array, Array]:
-        place(i - 1)
+        locate(i - 1)
         others = np.arange(len(gm)) != i
-        return ellipses[i].axes @ places[others], gm[others]
+        return ellipses[i].axes @ icrf[others], gm[others]
 
-    # A first sweep with no perturbers only places the bodies.
+    # A first sweep with no perturbers only locates the bodies.
     for i, body in enumerate(moving):
-        body.sweep(places[:0], gm[:0])
-        place(i)
+        body.sweep(icrf[:0], gm[:0])
+        locate(i)
     settled = iterate(moving, pull, MUTUAL_TAIL) is not None
-    place(-1)
+    locate(-1)
     return settled
 
 
