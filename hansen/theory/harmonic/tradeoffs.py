@@ -2,7 +2,7 @@
 
 Each was halved and doubled, one at a time, for (1967) Menzel, (756) Lilliana and (208) Lacrimosa of the belt sample:
 mean elements, the default tolerance, the century about the epoch, and all planets, or at order 3 Jupiter and Saturn.
-The tables give the factor by which each result changed, as its range over the three orbits.
+The planets' own theories stayed as they were. The tables give the range of the factor by which each result changed.
 
     error   For a finite order, the largest miss from the same order found with no series. Otherwise `error_arcsec`.
     terms   The theory's `term_count`.
@@ -50,6 +50,7 @@ PASS_SHARE = 1 / 2
 
 # The analytic passes expand harmonics slower than this as polynomials in the time. It is in radians per half-span, and
 # means periods over 39 years in a century. Less leaves out terms in four angles; more lengthens every grid's time axis.
+# It was measured with `analytic.STEADY_FREQUENCY`, which follows from it, held at 16.
 #   analytic     error       terms       work
 #   halved       0.34–1.23   0.64–1.20   0.53–1.00
 #   doubled      0.13–3.1    1.01–3.0    1.18–2.4
