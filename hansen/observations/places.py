@@ -34,7 +34,7 @@ class Sightlines:
         bends the stars' light more than the body's, and that difference is kept. Gaia measures directions against no
         nearby stars, and publishes them with all of the bending left in.
         """
-        ray = self._ray(*state)
+        ray = light_ray(state[0], state[1], self._observer, self._sun_velocity)
         distance, outward = erfa.pn(self._observer)
         toward, from_sun = erfa.pn(ray)[1], erfa.pn(self._observer + ray)[1]
         own, stars = (
@@ -60,19 +60,20 @@ class Sightlines:
         east = erfa.anpm(difference[:, 0]) * np.cos(self._observed[:, 1])
         return np.stack([east, difference[:, 1]], axis=1) * ARCSEC_PER_RAD
 
-    def _ray(self, position: Array, velocity: Array) -> Array:
-        """Return the vector from the observer to where the light left the body, about the barycentre.
 
-        The body is carried back by Taylor's series under the Sun alone, so that its motion is needed just once,
-        and only at the observations' own dates. What a planet adds in a light time is below 0.001″ unless the body
-        is within 0.1 au of Jupiter.
-        """
-        squared = (position**2).sum(axis=1, keepdims=True)
-        pull = GM_SUN_AU3_D2 / squared**1.5
-        acceleration = -pull * position
-        jerk = -pull * (velocity - 3 * position * (position * velocity).sum(axis=1, keepdims=True) / squared)
-        ray = geometric = position - self._observer
-        for _ in range(_LIGHT_TIME_ROUNDS):
-            t = -np.linalg.norm(ray, axis=1, keepdims=True) / LIGHT_AU_D
-            ray = geometric + t * (velocity + self._sun_velocity + t * (acceleration / 2 + t * jerk / 6))
-        return ray
+def light_ray(position: Array, velocity: Array, observer: Array, sun_velocity: Array) -> Array:
+    """Return the vector from the observer to where the light left the body, about the barycentre.
+
+    The body is carried back by Taylor's series under the Sun alone, so that its motion is needed just once,
+    and only at the observations' own dates. What a planet adds in a light time is below 0.001″ unless the body
+    is within 0.1 au of Jupiter.
+    """
+    squared = (position**2).sum(axis=1, keepdims=True)
+    pull = GM_SUN_AU3_D2 / squared**1.5
+    acceleration = -pull * position
+    jerk = -pull * (velocity - 3 * position * (position * velocity).sum(axis=1, keepdims=True) / squared)
+    ray = geometric = position - observer
+    for _ in range(_LIGHT_TIME_ROUNDS):
+        t = -np.linalg.norm(ray, axis=1, keepdims=True) / LIGHT_AU_D
+        ray = geometric + t * (velocity + sun_velocity + t * (acceleration / 2 + t * jerk / 6))
+    return ray
