@@ -1,0 +1,27 @@
+"""Where exactly each verdict turns."""
+
+import numpy as np
+import pytest
+
+import hansen
+from comparisons.gates import check
+from comparisons.residuals import Track, residuals
+from hansen.constants import AU_KM
+
+
+def test_a_limit_has_no_slack():
+    def off_by_100_km(jd):
+        return hansen.jpl_position("juno", jd) + np.array([0, 0, 100 / AU_KM])
+
+    keys = {"body": "juno", "against": "jpl", "span": (2000, 2001)}
+    check(off_by_100_km, max_km=100.001, **keys)
+    with pytest.raises(AssertionError, match="FAIL"):
+        check(off_by_100_km, max_km=99.999, **keys)
+
+
+@pytest.mark.parametrize(("axis", "name"), enumerate(["radial", "along", "normal"]))
+def test_a_component_counts_by_its_size_whatever_its_sign(axis, name):
+    truth = Track(np.arange(3.0), np.tile([2.0, 0, 0], (3, 1)), np.tile([0, 0.01, 0], (3, 1)))
+    found = residuals(truth.position + np.outer([1, -50, 2], np.eye(3)[axis]) / AU_KM, truth)
+    assert found.statistic(f"max_{name}_km") == pytest.approx(50)
+    assert found.worst(f"max_{name}_km") == 1
