@@ -1,8 +1,9 @@
 """From a Poisson series to its values on a grid of angles and times, and back.
 
 A series (see `poisson.py`) is a sum of terms Re(value · T_m(T) · exp(i Σ k θ)), with T_m a Chebyshev polynomial in
-a time T from −1 to 1. A term may have the series' "own" angle and up to two others. The terms with the same other
-angles are a "group", which is named by a tuple of those angles' names, its "key".
+a time T from −1 to 1. A term may have the series' "own" angle, which in a theory is the body's mean anomaly, and up to
+two others, which are planets'. Its value is a vector of several "quantities", such as n δz, ν and u. The terms with
+the same other angles are a "group", which is named by a tuple of those angles' names, its "key".
 
 A non-linear function of a series is found by taking the angles as independent, and working a group at a time:
 
@@ -11,7 +12,8 @@ A non-linear function of a series is found by taking the angles as independent, 
 3. `GridSpectrum.of` takes the Fourier transform in the angles; and
 4. `GridSpectrum.series` takes the Chebyshev transform in T, and keeps the terms that matter.
 
-`transformed` does all four, and enlarges the grid until it suffices.
+`transformed` does all four, and enlarges the grid until the spectrum has fallen off before its edge, as `tails.py`
+judges. Terms of the result that would have three other angles are neglected.
 
 The values are real, so their transform is a "real FFT". It holds only the multiples 0, 1, 2, … of the last angle, and
 0, 1, …, −2, −1 of each other. An entry of it is a "harmonic", and they are numbered as in the flattened array.
@@ -98,9 +100,9 @@ class Grid(NamedTuple):
         return [k.ravel()[index] for k, index in zip(self.multiples, along_axes, strict=True)]
 
     def resolved(self, power: Array) -> Array:
-        """Return a number for each harmonic, reshaped as the real FFT, with 0 for those that the grid cannot resolve.
+        """Reshape the harmonics' powers as the real FFT, and set those at a Nyquist frequency to 0, in place.
 
-        Those have half a cycle a step, so that their phase is unknown. `power` is changed too. Raises
+        Those have half a cycle a step, so that their phase is unknown. Raises
         FloatingPointError if it is not finite.
         """
         power = power.reshape([k.size for k in self.multiples])
@@ -138,7 +140,8 @@ def sample(
 
     The group is that whose other angles are just `angles`, in any order. Return None if the series has no such terms.
     The result's axes are (quantity, time, *grid.names), of length 1 for an angle that the group lacks. Harmonics
-    beyond the grid are left out, not aliased. The series' own angle may be any of the grid's angles.
+    beyond the grid are left out, not aliased. For a planet's series on a body's grid, the series' own angle is
+    not the grid's last.
     """
     key = tuple(name for name in series.names[1:] if name in angles)
     if len(key) < len(angles) or key not in series.groups:
@@ -236,6 +239,7 @@ class GridSpectrum(NamedTuple):
         grid, half_allowed = self.grid, allowed**2 / 2
         # By Parseval's theorem, the mean over the nodes is about the sum over the degrees.
         power = grid.resolved(weigh(self.harmonics, slice(None), True) / grid.times)
+        # `cut_for` gives the level below which the weights sum to no more than is allowed.
         chosen = np.flatnonzero(power > cut_for(power, half_allowed))
 
         # The chosen harmonics' Chebyshev coefficients, (quantity, degree, harmonic), and their weights.
@@ -264,13 +268,16 @@ def transformed(
     """Return a function of a series' quantities as a series with the groups `keys`, each good to about `threshold`.
 
     `function(values, own_angle)` takes the quantities on a grid, (quantities, time, *angles), and the own angle along
-    the last of those axes. It returns any number of new quantities on the same grid.
+    the last of those axes. It returns any number of new quantities on the same grid. A grid stops growing at
+    `_MOST_POINTS`, with no error, so the caller must check what it builds from the result.
     """
     count = len(function(np.zeros((series.count, 1, 1)), np.zeros(1)))
 
     def group_of(key: Key) -> PoissonSeries:
         # A first guess at the degree and the multiples, with a margin for the function's own harmonics.
-        degree, *tops = series.groups[key].reach if key in series.groups else (1, *[4] * (len(key) + 1))
+        # `reach` is a group's highest degree, and then its highest multiple of each angle.
+        small_reach = (1, *[4] * (len(key) + 1))
+        degree, *tops = series.groups[key].reach if key in series.groups else small_reach
         wanted = [degree + 2, *(top + 3 for top in tops)]
         while True:
             grid = Grid.holding((*key, series.own), wanted[0] + 1, wanted[1:])

@@ -1,8 +1,8 @@
 """The product of two Poisson series, taken term by term and only as far as it matters.
 
-The second order of a theory needs the derivatives of the rates times the shifts of the first order. The first factor
-is a series of matrices and the second a series of vectors, with T the time, T_m a Chebyshev polynomial, and α and β
-sums of whole multiples of some angles:
+The second order of a perturbation theory is a Jacobian times a vector: the derivatives of the orbital variables' rates,
+times the changes that the first order makes in those variables. Both are series. With T the time, scaled to run from
+−1 to 1, T_m a Chebyshev polynomial, and α and β sums of whole multiples of some angles:
 
     Σ Re(M exp(iα)) · Σ Re(v T_m(T) exp(iβ))  =  Σ Σ Re(M (v/2) T_m exp(i(α + β)) + M (v̄/2) T_m exp(i(α − β)))
 
@@ -12,7 +12,8 @@ estimated from the factors' sizes, and only those over a limit are formed. `cens
 choose the limit, and `summed` forms them.
 
 A term is named by a "code", an integer that packs its angles, their multiples and its degree m (see `codes.py`).
-Adding arguments is then adding integers: a factor's "step" is what its multiples add to a code.
+Adding arguments is then adding integers: a factor's "step" is what its multiples add to a code. A code also says which
+angles those are, its "group". All the matrices have the same angles, so only the vectors differ in group.
 """
 
 from collections.abc import Sequence
@@ -26,7 +27,8 @@ from hansen.constants import Array
 from hansen.series.codes import GROUP_SHIFT, Integers
 from hansen.series.poisson import Complex, Key, PoissonSeries
 
-# Every matrix has this many rows: with a fixed number the compiler unrolls the innermost loop.
+# Every matrix has a row for each of the theory's nine rates and remainders. With a fixed number
+# the compiler unrolls the innermost loop.
 ROWS = 9
 # A matrix is multiplied by this many vectors in one call of BLAS.
 _BLOCK = 64
@@ -34,6 +36,7 @@ _BLOCK = 64
 _PRODUCTS_A_TERM = 6
 # Knuth's multiplier, 2⁶⁴ over the golden ratio, which spreads neighbouring codes over a hash table.
 _SCRAMBLE, _HALF_WORD = np.uint64(0x9E3779B97F4A7C15), np.uint64(32)
+# The compiler may fuse and reorder arithmetic, but may not assume that there is no NaN or infinity.
 _FAST = {"contract", "reassoc", "arcp", "nsz"}
 
 
@@ -44,7 +47,8 @@ class Matrices(NamedTuple):
     frequency: the rate of α, in radians per unit of T.
     values: M in real numbers, as `real` gives it.
     slow, direct, slowest: a product with a unit vector has the squared effect slow / max(Ω², slowest²) + direct,
-        where Ω is its frequency. The first part is what will be integrated, and so divided by Ω.
+        where Ω is its frequency. `slow` is from the rows that will be integrated, and so divided by Ω, and `direct`
+        from those that will not. Below `slowest` a term hardly changes over the span, so Ω no longer counts.
     """
 
     steps: Integers
@@ -94,7 +98,7 @@ class Vectors(NamedTuple):
         )
 
     def without(self, group: int) -> "Vectors":
-        """Return all the halves but those of one group of angles, which is given by its `codes.group_code`."""
+        """Return all the halves but those of one `codes.group_code`, whose products the caller finds another way."""
         kept = self.marks >> GROUP_SHIFT != group >> GROUP_SHIFT
         return Vectors(*(field[kept] for field in self))
 
@@ -116,7 +120,10 @@ class _Sums(NamedTuple):
 
 
 def census(product: Product, least: float, below: float) -> tuple[int, float]:
-    """Return how many single products have an effect over `least`, and the summed squares of those up to `below`."""
+    """Return how many single products have an effect over `least`, and how much the smallest of them matter.
+
+    The second number is the sum of the squared effects that lie between `least` and `below`.
+    """
     count, total = _census(*product, least**2, below**2)
     return int(count), float(total)
 
@@ -124,7 +131,7 @@ def census(product: Product, least: float, below: float) -> tuple[int, float]:
 def summed(names: Key, zero: int, products: Sequence[Product], least: float, expected: int) -> PoissonSeries:
     """Return the sum of the single products that have an effect over `least`, as a series in the angles `names`.
 
-    zero: the code to which the factors' steps and marks are added.
+    zero: the code of a term with the matrices' angles and every multiple 0. Steps and marks are added to it.
     expected: about how many such single products there are. Too low a guess only costs time.
 
     The terms are not sorted, and one in which an angle has cancelled still names that angle. So the result must go

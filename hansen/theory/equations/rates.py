@@ -20,7 +20,7 @@ Let E be the eccentric anomaly that results, and η = √(1 − e²). The point 
 
 The other six rates are proportional to the disturbing force, and are in `_find_rates`. Units are au and days.
 
-To add a force that depends on the body's state alone, give `CentralForces` and `Constants` a field for it, pass
+To add a force that depends on the body's state alone, give `CentralForces` and `RateConstants` a field for it, pass
 that through `packed` and `unpacked`, and add its acceleration in `_with_solar_terms`.
 """
 
@@ -66,7 +66,7 @@ _FAST = {"contract", "reassoc", "arcp", "nsz"}
 _step = compiled(inline="always")
 
 
-class Constants(NamedTuple):
+class RateConstants(NamedTuple):
     """What the kernel needs to know of the auxiliary ellipse and the central forces, in au and days.
 
     A new field goes last, since callers may index the packed array for a, e and mu, which is GM of the Sun and body.
@@ -104,18 +104,18 @@ class CentralForces(NamedTuple):
         return cls(model.relativity, model.lunar_quadrupole_au2(orbit.body), model.nongravitational_on(orbit))
 
     def packed(self, ellipse: Ellipse) -> Array:
-        """Return the kernel's `Constants` as an array, which numba takes from Python a microsecond sooner."""
+        """Return the kernel's `RateConstants` as an array, which numba takes from Python a microsecond sooner."""
         law = self.law or _NO_OUTGASSING
         schwarzschild = GM_SUN_AU3_D2 / LIGHT_AU_D**2 if self.relativity else 0.0
         central = ellipse.a, ellipse.e, ellipse.mu_au3_d2, schwarzschild, self.quadrupole_au2
         outgassing = law.a1, law.a2, law.a3, law.alpha, law.r0_au, law.m, law.n, law.k
-        return np.array(Constants(*central, *outgassing))
+        return np.array(RateConstants(*central, *outgassing))
 
 
 @compiled(inline="always")
-def unpacked(c: Array) -> Constants:
+def unpacked(c: Array) -> RateConstants:
     """Return the array of `CentralForces.packed` with its fields named again."""
-    return Constants(c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9], c[10], c[11], c[12])
+    return RateConstants(c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9], c[10], c[11], c[12])
 
 
 @compiled(fastmath=_FAST, error_model="numpy")
@@ -201,7 +201,7 @@ def _solve_kepler(work: Array, count: int, e: float) -> None:
 
 
 @_step
-def _find_position(work: Array, count: int, constants: Constants, eta: float, n: float) -> None:
+def _find_position(work: Array, count: int, constants: RateConstants, eta: float, n: float) -> None:
     """Find the non-linear parts of dZ/dt, ν and u, and the body's position (32). Set the force to zero."""
     a, e = constants.a, constants.e
     for i in range(count):
@@ -258,7 +258,7 @@ def _add_attraction(work: Array, count: int, gm: float) -> None:
 
 
 @_step
-def _find_outgassing(work: Array, count: int, law: Constants) -> None:
+def _find_outgassing(work: Array, count: int, law: RateConstants) -> None:
     """Find the non-gravitational acceleration. It is a step of its own because its powers do not vectorise."""
     for i in range(count):
         ratio = work[_RADIUS, i] / law.r0
@@ -269,7 +269,7 @@ def _find_outgassing(work: Array, count: int, law: Constants) -> None:
 
 
 @_step
-def _find_rates(work: Array, count: int, constants: Constants, eta: float, h0: float) -> None:
+def _find_rates(work: Array, count: int, constants: RateConstants, eta: float, h0: float) -> None:
     """Resolve the force along the osculating orbit, and find the six slow rates by (71), (76), (26) and (27)."""
     a, e, mu = constants.a, constants.e, constants.mu
     for i in range(count):
@@ -308,7 +308,7 @@ def _find_rates(work: Array, count: int, constants: Constants, eta: float, h0: f
 
 @_step
 def _with_solar_terms(
-    radial: float, transverse: float, constants: Constants, per_r: float, v_r: float, v_t: float
+    radial: float, transverse: float, constants: RateConstants, per_r: float, v_r: float, v_t: float
 ) -> tuple[float, float]:
     """Return two parts of an acceleration, plus what relativity and the quadrupole add to the Sun's pull.
 

@@ -1,16 +1,25 @@
 """Choosing the size of each grid on which the rates are sampled.
 
-A group is the terms that have the same planets' angles, and its key is the tuple of their names. Its grid has an axis
-for each of those planets, one for the body's own angle, and one of Chebyshev nodes in the scaled time T. A grid's
-extent is an array: the degree in T, and then the highest multiple of each angle.
+The rates are the time derivatives of Hansen's variables, which the planets' pull causes. They are periodic in the
+body's mean anomaly (its "own" angle) and in the planets', and also change slowly with T, the time scaled to run from
+−1 to 1 over the span. They are sampled on grids and Fourier-transformed. A grid that is too small loses terms, and one
+that is too large wastes time.
+
+A "group" is the terms that have the same planets' angles: of no planet, of one, or of a pair. Its "key" is the tuple of
+their names. Its grid has an axis for each of those planets, one for the own angle, and one of Chebyshev nodes in T.
+A grid's "extent" is an array: the degree in T, and then the highest multiple of each angle.
 
 The extent must be such that what is left out moves the body by less than a threshold, in radians. It comes from the
 best evidence at hand:
 
-1. how the group's own spectrum fell off when it was last sampled (`falloff`);
-2. failing that, for two planets, a forecast of their terms (`pairs`), which also says which pairs need a grid;
-3. failing that, how the first order's spectrum fell off;
+1. how the group's spectrum fell off when it was last sampled;
+2. failing that, for a pair, a forecast from products of each planet's terms, which also says which pairs need a grid;
+3. failing that, how the spectrum fell off at the first order in the masses;
 4. failing that, a fixed guess.
+
+This file chooses among those. Two others do the rest. `Falloff.needed(threshold)` in falloff.py reads a spectrum, and
+returns the extent at which both the lost terms and aliasing are small enough. `refined` in refinement.py keeps a grid
+that is nearly that large, and otherwise enlarges it, or refuses the build if it cannot.
 """
 
 from collections.abc import Collection, Mapping
@@ -45,7 +54,8 @@ GUESS_THRESHOLDS = 10
 PLANET_DEGREE = 3
 # The degree in T of a pair's first grid.
 PAIR_DEGREE = 2
-# A pair's grid must hold each forecast product over this fraction of the threshold, since several make one term.
+# A pair's grid must hold every forecast product that exceeds this fraction of the threshold. It is under 1 because
+# several products add up to one term.
 FORESEEN_SHARE = 1 / 4
 
 # Groups' errors add up, and small grids are cheap to enlarge. So one of fewer points than this is held to a part of
@@ -54,13 +64,14 @@ COSTLY_POINTS = 400_000
 # but to no less than this fraction of it.
 CHEAP_SHARE = 1 / 8
 
-# A slow change of one radian in the variables changes a group's rates by up to this many times their size, which is
-# a high multiple of the mean anomaly.
+# A harmonic with the multiple k of an anomaly changes by k times its size when that anomaly drifts by one radian.
+# This is the k that is allowed for.
 MODULATION = 20
 
-# From this many points on, a grid's spectrum can be extrapolated to the size that the grid would need.
+# A grid with more points than this shows enough of the spectrum to extrapolate the size that it would need.
 TELLING_POINTS = limits.MAX_GRID_POINTS / 40
-# If that size is over this many points, the build ends at once. Extrapolation understates it, so this is safe.
+# If that size is over this many points, the build is refused at once. Spectra fall more slowly further out, so the
+# true size is larger still.
 HOPELESS_POINTS = 2 * limits.MAX_GRID_POINTS
 
 
@@ -68,8 +79,8 @@ HOPELESS_POINTS = 2 * limits.MAX_GRID_POINTS
 class GridSizer:
     """Sizes the grids for one call of `Sampler.spectrum`, which updates `grids` and `falloffs` as it samples.
 
-    mode: which rates are sampled: the "first" order's, the "second" order's, or the "exact" ones.
-    secular_given: whether the secular part is taken from the real motion, so that errors do not build up.
+    mode: which rates are sampled: those of the "first" or "second" order in the masses, or the "exact" ones.
+    secular_given: whether a numerical solution gives the secular terms, so that errors do not build up.
     allowed: the most, in radians, that grids at their limit may leave out.
     grids, falloffs: each group's latest grid, and how its spectrum fell off.
     first_falloffs: the same for the first order, or None if this is the first order.
@@ -90,8 +101,9 @@ class GridSizer:
     def plan(self, threshold: float, up_to_date: Collection[Key]) -> tuple[dict[Key, Grid], float]:
         """Return a grid for each group that may matter, and the threshold that they meet.
 
-        A group whose sample is `up_to_date` keeps its grid, if that has proved fine enough. The threshold is doubled
-        while the grids together have too many points. Raises ConvergenceError if it then exceeds `allowed`.
+        `up_to_date` has the groups whose rates have hardly changed since they were sampled. Each of those keeps its
+        grid if that is nearly fine enough, which saves sampling it again. The threshold is doubled while the grids
+        together have too many points. Raises ConvergenceError if it then exceeds `allowed`.
         """
         while True:
             pairs = self.forecast.highest_multiples(threshold * FORESEEN_SHARE) if self.forecast else {}
@@ -113,13 +125,15 @@ class GridSizer:
     def is_hopeless(self, key: Key) -> bool:
         """Tell whether a group's latest spectrum shows that no grid within the limits will do."""
         grid, tails = self.grids[key], self.falloffs[key].effect
-        # A term's integer code holds only so high a multiple, and the next grid may be up to three times as long.
-        if grid.tops[-1] > MOST_OWN // 3 or max(grid.tops[:-1], default=0) > MOST_OTHER // 3:
+        # A series stores multiples only up to MOST_OWN and MOST_OTHER, and one enlargement can treble a grid's.
+        *planets_multiples, own_multiple = grid.tops
+        if own_multiple > MOST_OWN // 3 or max(planets_multiples, default=0) > MOST_OTHER // 3:
             return True
         if grid.points <= TELLING_POINTS:
             return False
-        times = tails.significant(self.allowed)[0] + 1
-        return times * tails.points_for(self.allowed) > HOPELESS_POINTS
+        # The tails say how much of the body's motion lies beyond each degree and multiple, in radians.
+        time_nodes = tails.significant(self.allowed)[0] + 1
+        return time_nodes * tails.points_for(self.allowed) > HOPELESS_POINTS
 
     def _grid(self, key: Key, foreseen: Integers | None, threshold: float, up_to_date: bool) -> Grid:
         """Return one group's grid. `foreseen` has the highest multiples in a pair's forecast."""
@@ -149,7 +163,8 @@ class GridSizer:
             extent = np.array([degree, *falloff.needed(threshold * GUESS_THRESHOLDS)[1:]])
         else:
             return np.array([0, *[FIRST_MULTIPLE] * angles])
-        # At the second order only the group of no planet is sampled along secular terms.
+        # First-order rates are on fixed ellipses, so they need no time axis. Nor do a planet's at the second order,
+        # where their products with secular terms are formed in second_order.py and not on the grid.
         depends_on_time = self.mode == "exact" or (self.mode == "second" and not key)
         if not depends_on_time:
             extent[0] = 0
@@ -167,7 +182,11 @@ class GridSizer:
 
 
 def _at_limit(grid: Grid, finer: Grid) -> bool:
-    """Tell whether it is the limit on points that keeps a grid from growing. A small grid may grow by little, too."""
+    """Tell whether the limit on points keeps a grid from becoming the `finer` one that it should.
+
+    The sign of that is a finer grid which is hardly larger. A small grid may simply need few more points, so only
+    one of over about half the limit counts.
+    """
     is_large = LEAST_GROWTH * grid.points > limits.MAX_GRID_POINTS / 2
     return is_large and finer != grid and barely_grows(grid, finer)
 
@@ -176,7 +195,7 @@ def slow_changes(problem: HarmonicProblem, variables: PoissonSeries) -> dict[str
     """Return, for the body (None) and each perturber, the size in radians of its secular terms from each degree up."""
 
     def from_each_degree(series: PoissonSeries) -> Array:
-        secular = series.alone()
+        secular = series.alone()  # The terms with no planet's angle.
         squares = np.bincount(secular.fields.degree, (np.abs(secular.values) ** 2).sum(axis=1))
         return np.sqrt(np.cumsum(squares[::-1])[::-1])
 

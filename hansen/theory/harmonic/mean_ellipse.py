@@ -110,7 +110,7 @@ class _Trials:
         state = self.state
         if not state.mean:
             return state.problem.ellipse
-        threshold, first_move, progress = math.inf, None, _Progress()
+        threshold, first_move, progress = math.inf, None, _Headway()
         self.mixer.forget_last()
         for _ in range(MOST_TRIALS):
             tried = state.problem.ellipse
@@ -133,11 +133,11 @@ class _Trials:
             state.solve_first(threshold)
             if state.folding.changes != foldings:
                 # A resonant term has gone into the polynomials, or come out. That changes what the mean ellipse is.
-                self.mixer, threshold, progress = Mixer(), math.inf, _Progress()
+                self.mixer, threshold, progress = Mixer(), math.inf, _Headway()
         raise state.failure("The mean elements do not settle")
 
 
-class _Progress:
+class _Headway:
     """The last trial that made progress: its move, the points sampled until then, and the idle trials since."""
 
     def __init__(self) -> None:

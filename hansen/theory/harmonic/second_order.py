@@ -1,16 +1,23 @@
-"""The rates of the second order in the masses: δT and δU of (163).
+"""The rates of Hansen's variables at the second order in the planets' masses.
 
-For each planet they are its slopes, the derivatives of its first-order rates, times the first order's shifts:
+The first order finds the rates with the body and the planets on fixed ellipses. Integrated, they give "shifts": of the
+body's variables (d, w_c, w_s, n δz, p, q), and of each planet from its ellipse. The second order is what those shifts
+do to the rates, as in equation (163) of Brouwer and Clemence (1961). For each planet that is
 
     Σ ∂(rates)/∂(variable) × δ(variable)  +  Σ ∂(rates)/∂(planet's coordinate) × δ(planet's coordinate)
 
-The shifts that a planet's own periodic terms cause in the body have the same two angles as its slopes, so that part
-is sampled on its grid. All the rest is multiplied term by term. The terms in two planets then need no grid in three
-angles, and a small divisor is found however high its multiples are.
+The derivatives are called "slopes". Slopes and shifts are both Fourier series in mean anomalies: the body's, which
+the code calls `own`, and the planets'. Jupiter's slopes times the periodic shifts that Jupiter causes have only two
+angles, so that part is sampled on a grid. All the rest is multiplied term by term. The terms in two planets then need
+no grid in three angles, and a small divisor is found however high its multiples are.
 
-There are far too many products to take them all. Each has an effect, which is how far it could move the body within
-the span, in radians. They are taken from the largest effect down, until the rest come to less than a threshold.
-The result has the nine rows of `equations.rates`, with the rates per unit of the scaled time T.
+There are far too many products to take them all. Each has an "effect", which is how far it could move the body within
+the theory's span, in radians. They are taken from the largest effect down, until the rest come to less than
+`threshold × tradeoffs.PRODUCTS_SHARE`. Lower that share to take more.
+
+The result is a series with nine rows: the rates of the six variables and of Γ, per half of the span; then the parts of
+ν and u that are not linear in the variables. The search for mean elements asks for it again on each ellipse that it
+tries, so a planet's products are kept until they are out of date.
 """
 
 from functools import lru_cache
@@ -40,8 +47,8 @@ FIRST_PRODUCT_SHARE = 1 / 32
 MAX_PRODUCTS = 5_000_000
 # A term, which is a sum of products, is kept if its effect is over this many times that of the smallest product.
 KEPT_PRODUCTS = 2
-# Products change in proportion to the shifts, and are taken to change wholly when these, or the ellipse, move by
-# the size of all the shifts or by this many radians, whichever is less.
+# To judge whether kept products are out of date, a change in the shifts is compared with their whole size. That size
+# is capped at this many radians, since a change so large also moves the high harmonics' arguments by a radian.
 LARGEST_SHIFT = 0.03
 
 
@@ -63,6 +70,7 @@ class SecondRates:
 
     def __init__(self, first: Sampler, allowed: float) -> None:
         self.first = first
+        # It has no grids for pairs of planets, and no numerical solution gives it the secular terms.
         self.sampler = Sampler("second", secular_given=False, allowed=allowed, first=first, pairs=False)
         self.slopes = Slopes(first)
         self.by_planet: dict[str, _PlanetTerms] = {}
@@ -130,7 +138,7 @@ class SecondRates:
     def _factors(
         self, problem: HarmonicProblem, variables: PoissonSeries, shifts: Vectors, name: str, threshold: float
     ) -> list[Product]:
-        """Return a planet's slopes beside the shifts that they multiply: the body's, and its own if it has any."""
+        """Return a planet's slopes beside the shifts that they multiply: the body's, and the planet's if any."""
         names = (problem.own, *problem.others)
         # The shifts that this planet causes are left to the sampler.
         vectors = [shifts.without(group_code(0, names.index(name)))]
@@ -142,6 +150,7 @@ class SecondRates:
             return []
         left_out = threshold * tradeoffs.SLOPE_SHARE
         slopes = self.slopes.of(problem, variables, name, left_out / size, self.allowed / size)
+        # For a planet that keeps to its ellipse, the slopes by its coordinates have nothing to multiply.
         return list(zip(slopes, vectors, strict=False))
 
     def _least_effect(
@@ -149,8 +158,9 @@ class SecondRates:
     ) -> tuple[float, dict[str, int]]:
         """Return the effect down to which single products must be taken, and how many each planet then has.
 
-        The least effect is halved again and again. Each halving brings in a band of products, and all those below a
-        band come to less than it does. So the search ends at a band whose root sum of squares is under `left_out`.
+        The least effect is halved again and again. Each halving brings in a band of products. The spectra fall
+        off exponentially, so all the products below a band are taken to come to less than it does, and the search ends
+        at a band whose root sum of squares is under `left_out`. That is an estimate: `verdicts` checks the result.
         """
         least = left_out * FIRST_PRODUCT_SHARE
         while True:
@@ -181,20 +191,30 @@ def _multiplied(
 ) -> tuple[PoissonSeries, float]:
     """Return the sum of a planet's products with an effect over `least`, which number `count`, and its effect."""
     gains, names = Gains.on(problem, secular_given=False), (problem.own, *problem.others)
-    terms = products.summed(names, CONSTANT + group_code(names.index(name)), factors, least, count)
-    # The slopes of the quadratic rows are halved, as each of two planets brings their cross product. A product with
-    # shifts that have no planet's angle is brought only once, so it is doubled again.
-    terms.values[np.ix_(terms.fields.second == 0, QUADRATIC)] *= 2
+    constant_term = CONSTANT + group_code(names.index(name))
+    terms = products.summed(names, constant_term, factors, least, count)
+    # The QUADRATIC rows (n δz's rate, ν and u) hold no force, only products x·y of the body's variables. The part
+    # x_Jupiter·y_Saturn arises here twice, once with each planet's slopes, so `slopes` has halved those rows. A shift
+    # that has no planet's angle has no such twin, so the halving is undone for its products.
+    has_one_planet = terms.fields.second == 0
+    terms.values[np.ix_(has_one_planet, QUADRATIC)] *= 2
+    # The factors by which one integration, and two, magnify each term.
     once, twice = gains.of(np.abs(terms.frequencies(problem.angles)))
-    # `squared_effects` takes half-amplitudes, and these are whole ones.
-    squares = gains.squared_effects(terms.values.T[:, None], once, twice, summed=True)[0][0] / 4
+    effects, _ = gains.squared_effects(terms.values.T[:, None], once, twice, summed=True)
+    squares = effects[0] / 4  # `squared_effects` takes half-amplitudes, and these are whole ones.
     terms = terms.part(squares > (KEPT_PRODUCTS * least) ** 2)
     return PoissonSeries.of(names, terms.fields, terms.values), float(np.sqrt(squares.sum()))
 
 
-# A term's integer code has room for two planets (see `series.codes`), and a product's code is the sum of its factors'.
-# The first planet is the one whose slopes are multiplied. So the two functions below make the planet that causes a
-# shift the second.
+# A term is named by one integer, its "code", which packs a first and a second planet, their multiples, the body's
+# multiple, and a degree in the time. So a product's code is the sum of these parts of its factors':
+#
+#     group_code(first, second)                 the planets' indices in `names`, with 0 for none
+#     multiple_steps(of first, of second, own)  the three multiples
+#     CONSTANT                                  the code of the term with no angle, which the others are added to
+#
+# In a product, the first planet is the one whose slopes are multiplied, and the second is the one that causes the
+# shift. In a series of shifts that cause is the first planet, so the two functions below move it to second.
 
 
 def _body_shifts(problem: HarmonicProblem, variables: PoissonSeries) -> Vectors:
@@ -215,9 +235,12 @@ def _planet_shifts(displacement: PoissonSeries, names: Key, rates: tuple[float, 
     `names` are the angles of the product, the body's first, and `rates` are those of the displacement's angles.
     """
     terms = displacement.fields
-    # The index in `names` of what causes each term. It is 0 for nothing, and for a body that is itself a planet.
+    # A planet's terms are in its own anomaly and in that of the body which causes them. `cause` is the index of that
+    # body in `names`. It is 0 for a term with no such angle, and also where the cause is the very body whose theory
+    # is being built, as when that is Mars. That multiple then belongs to the own angle of the product.
     cause = np.array([0, *map(names.index, displacement.names[1:])])[terms.first]
-    of_cause, of_body = terms.first_multiple * (cause != 0), terms.first_multiple * (cause == 0)
+    of_cause = terms.first_multiple * (cause != 0)
+    of_body = terms.first_multiple * (cause == 0)
     return Vectors.of(
         multiple_steps(terms.own_multiple, of_cause, of_body),
         group_code(0, cause) + terms.degree,
