@@ -13,7 +13,7 @@ from comparisons.dates import describe_span
 from comparisons.report import TermTable
 from comparisons.report.tables import multiplier_columns
 from comparisons.report.text import arcsec
-from comparisons.trials import describe
+from comparisons.trials import as_title, describe
 from hansen.constants import CENTURY_D
 from hansen.orbits.times import describe_date
 from hansen.studies import PoissonTheory
@@ -62,7 +62,7 @@ def term_table(
     With `shown`, the table has only so many of the largest rows. Every coefficient is the theory's own. For a
     Poisson series the caption says how far the sum of those rows lies from the whole.
     """
-    kind = describe(theory.order, theory.variable, theory.elements)
+    kind = as_title(describe(theory.order, theory.variable, theory.elements))
     whose = f"{theory.orbit.name}'s theory ({kind}), {describe_span(theory.span)}"
     caution = f" {TRUNCATION_CAUTION}" if theory.is_truncated else ""
     if not isinstance(theory, PoissonTheory):

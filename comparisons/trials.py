@@ -33,11 +33,7 @@ class Trial:
     @property
     def title(self) -> str:
         """The label for a table or a legend, which says if the theory rests on a numerical solution."""
-        if self.theory is None or self.theory.order != "converged":
-            return self.label
-        return self.label.replace(
-            "converged", "numerical solution" if self.theory.piecewise else "semi-numerical"
-        )
+        return as_title(self.label)
 
     def max_arcsec(self, reference: str = "integration") -> float:
         """Return the largest heliocentric angle from a reference; NaN if the build failed."""
@@ -67,6 +63,11 @@ def describe(order: int | str = 2, variable: str = "time", elements: str | None 
     if elements == "fitted":
         words.append("fitted")
     return ", ".join(words)
+
+
+def as_title(label: str) -> str:
+    """Return a label from `describe` as prose and tables give it: "converged" is named for what it rests on."""
+    return label.replace("converged", "numerical solution" if "piecewise" in label else "semi-numerical")
 
 
 def describe_fully(order: int | str = 2, variable: str = "time", elements: str | None = None) -> str:

@@ -114,15 +114,11 @@ def _component_figure(name: str, curves: dict[str, Residuals]) -> Figure:
     return Figure(name, "", partial(plots.draw_components, curves), aspect=aspect)
 
 
-def _failed_title(label: str) -> str:
-    return label.replace("converged", "numerical solution" if "piecewise" in label else "semi-numerical")
-
-
 def _failures(comparison: Measurements) -> Iterator[Exhibit]:
     titles: dict[str, list[str]] = {}
     for trial in comparison.trials:
         if trial.failure is not None:
-            titles.setdefault(trial.failure, []).append(_failed_title(trial.label))
+            titles.setdefault(trial.failure, []).append(trial.title)
     if titles:
         theories = ["; ".join(each) for each in titles.values()]
         yield Table("failures", "", pd.DataFrame({"Theory": theories, "Reason": list(titles)}))

@@ -24,7 +24,7 @@ from hansen.files import atomic_write
 _LONGEST_HEADER = 1 << 20
 
 
-class Format(NamedTuple):
+class JournalFormat(NamedTuple):
     """A kind of journal: its name and version in the header, and what messages call the run that keeps it."""
 
     name: str
@@ -75,7 +75,7 @@ class JournalFile:
 
 
 @contextmanager
-def opened(path: Path, form: Format, *, to_append: bool = False) -> Iterator[JournalFile]:
+def opened(path: Path, form: JournalFormat, *, to_append: bool = False) -> Iterator[JournalFile]:
     """Open a journal of this format. To append, hold `locked` too. Raises InputError."""
     if not path.is_file():
         raise form.not_a_journal(path)
@@ -91,7 +91,9 @@ def opened(path: Path, form: Format, *, to_append: bool = False) -> Iterator[Jou
         yield journal
 
 
-def write_whole(path: Path, form: Format, header: Mapping[str, Any], records: Iterable[Any] = ()) -> None:
+def write_whole(
+    path: Path, form: JournalFormat, header: Mapping[str, Any], records: Iterable[Any] = ()
+) -> None:
     """Write a journal in place of any other. An interruption leaves the old one as it was."""
     with atomic_write(path) as file:
         file.write(_line({"format": form.name, "format_version": form.version, **header}))
@@ -99,7 +101,7 @@ def write_whole(path: Path, form: Format, header: Mapping[str, Any], records: It
 
 
 @contextmanager
-def locked(path: Path, form: Format) -> Iterator[None]:
+def locked(path: Path, form: JournalFormat) -> Iterator[None]:
     """Keep a second run from a journal. The system lifts the lock when its holder dies. Raises InputError."""
     # The home folder is in the key because one user cannot open the lock file that another has left.
     key = hashlib.sha256(os.fsencode(path.resolve()) + os.fsencode(Path("~").expanduser())).hexdigest()

@@ -35,7 +35,7 @@ class Outline(NamedTuple):
 
 
 @dataclass
-class Layout:
+class PageLayout:
     """What the templates show. Each block is a dictionary, whose "kind" says what else it holds.
 
     words: all that a reader sees, but the terms.
@@ -54,11 +54,11 @@ class Layout:
         return definitions_for("\n".join(self.words))
 
 
-def lay_out(outline: Outline, most_rows: int | None = None) -> Layout:
+def lay_out(outline: Outline, most_rows: int | None = None) -> PageLayout:
     """Return a report's layout. No table shows more than `most_rows`."""
     blocks = [*outline.lead, *(block for section in outline.sections for block in section.blocks)]
     names = exhibit_names(block for block in blocks if isinstance(block, Exhibit))
-    layout = Layout(words=[outline.title, outline.question, outline.abstract, *outline.findings])
+    layout = PageLayout(words=[outline.title, outline.question, outline.abstract, *outline.findings])
     layout.words += outline.setup.values()
 
     def shown(block: Block) -> dict[str, Any]:
@@ -85,14 +85,14 @@ def lay_out(outline: Outline, most_rows: int | None = None) -> Layout:
     return layout
 
 
-def _figure(figure: Figure, layout: Layout) -> dict[str, Any]:
+def _figure(figure: Figure, layout: PageLayout) -> dict[str, Any]:
     from comparisons.report.figures import render  # Matplotlib is slow to import.
 
     _, png = layout.figures[figure.name] = render(figure)
     return {"caption": figure.caption, "width": figure.width, "png": base64.b64encode(png).decode()}
 
 
-def _table(block: Table | TermTable, layout: Layout, most_rows: int | None) -> dict[str, Any]:
+def _table(block: Table | TermTable, layout: PageLayout, most_rows: int | None) -> dict[str, Any]:
     table = tables.classical(block) if isinstance(block, TermTable) else block
     rows = len(table.data)
     shown = min(each for each in (rows, table.shown, most_rows) if each is not None)

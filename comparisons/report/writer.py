@@ -9,7 +9,7 @@ from comparisons.report import pages, provenance, results, tables
 from comparisons.report.bibliography import WORKS, citation, works_named
 from comparisons.report.document import Report, outline
 from comparisons.report.folder import check_folder, checksum, replace_files
-from comparisons.report.layout import Layout, lay_out
+from comparisons.report.layout import PageLayout, lay_out
 from comparisons.report.values import Reference
 
 
@@ -53,7 +53,7 @@ def _label_prefix(report: Report, folder: Path) -> str:
     return f"{name}-{checksum(_encoded(report.title + report.question))[:4]}:"
 
 
-def _exhibit_files(layout: Layout, prefix: str) -> dict[str, bytes]:
+def _exhibit_files(layout: PageLayout, prefix: str) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for name, (pdf, png) in layout.figures.items():
         files |= {f"figures/{name}.pdf": pdf, f"figures/{name}.png": png}
@@ -64,7 +64,7 @@ def _exhibit_files(layout: Layout, prefix: str) -> dict[str, bytes]:
     return files
 
 
-def _works(report: Report, layout: Layout) -> list[Reference]:
+def _works(report: Report, layout: PageLayout) -> list[Reference]:
     """Return the works that a report lists, names or reads, in the order of a list of references."""
     texts = [*layout.words, *report.ephemerides, *(each.meaning for each in layout.definitions)]
     given = (*works_named(" ".join(texts)), *report.references)

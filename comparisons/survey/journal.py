@@ -15,12 +15,12 @@ from typing import Any
 
 import numpy as np
 
-from comparisons.processes.journal import Format, JournalFile, locked, opened, write_whole
+from comparisons.processes.journal import JournalFile, JournalFormat, locked, opened, write_whole
 from hansen.errors import InputError
 from hansen.model_options import SERIES_FORCES
 
 NAME = "survey.jsonl"
-_FORMAT = Format("hansen-survey", 1, "survey")
+_FORMAT = JournalFormat("hansen-survey", 1, "survey")
 # The status of an order that a subsample leaves out, and those that may be the machine's fault and not the body's.
 SKIPPED, ACCIDENTS = "skipped", ("crashed", "timeout")
 Row = dict[str, Any]

@@ -33,7 +33,7 @@ from comparisons.suites.shared.cases import Case
 from hansen.errors import HansenError, HansenWarning, ImpactError
 from hansen.jpl.ephemeris import spk_paths
 
-_FORMAT = journal.Format("hansen-population", 1, "suite")
+_FORMAT = journal.JournalFormat("hansen-population", 1, "suite")
 # Each theory has a limit of its own, so this one only ends a process that hangs.
 _HANG_S = 3600.0
 _PROGRESS_EVERY = 20
