@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from hansen.constants import ARCSEC_PER_RAD, AU_KM, Array
-from hansen.errors import HansenError, InputError
+from hansen.errors import InputError
 from hansen.jpl import open_ephemeris
 from hansen.model import Model
-from hansen.orbits import Ellipse, Orbit, kepler
+from hansen.orbits import Conic, Orbit, kepler
 from hansen.orbits.times import describe_date
 
 __all__ = [
@@ -34,6 +34,8 @@ _COMPONENTS = {
     "normal_km": "normal_km",
 }
 STATISTICS = tuple(f"{kind}_{suffix}" for suffix in _COMPONENTS for kind in ("max", "rms"))
+# Beyond this eccentricity a revolution is so long that the mean anomaly says nothing of a shorter span.
+_NEARLY_PARABOLIC = 0.99
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,7 +204,12 @@ def sample_dates(orbit: Orbit, span: tuple[float, float], count: int = 2000) -> 
     An error along the track looks largest from the Sun at perihelion, so the dates are even in the mean of
     the true and mean anomalies of the osculating ellipse. There are about `count`, or 48 a revolution if
     that is more, but at most 50 × count. Where perturbations move the passages, use `follow_passages`.
+
+    On an orbit that is open, or nearly so, `count` dates are even in time, and more are added about perihelion.
     """
+    conic = orbit.conic
+    if conic.e > _NEARLY_PARABOLIC and span[1] - span[0] < conic.period_d:
+        return np.union1d(np.linspace(*span, count), _passage_dates(conic, span, max(count // 4, 36)))
     ellipse = orbit.ellipse
     e, (first, last) = ellipse.e, ellipse.mean_anomaly(span)
     eccentric = np.linspace(-np.pi, np.pi, 4097)
@@ -222,7 +229,7 @@ def sample_dates(orbit: Orbit, span: tuple[float, float], count: int = 2000) -> 
 def follow_passages(track: Any, mu_au3_d2: float) -> Array:
     """Return a track's dates, and more about each perihelion passage that they step over.
 
-    The track needs velocities and increasing dates. Each passage is placed by the ellipse that osculates
+    The track needs velocities and increasing dates. Each passage is placed by the conic that osculates
     at the date before it, so this serves a comet whose returns are months off their unperturbed dates.
     """
     jd, position, velocity = track.jd, track.position, track.velocity
@@ -230,15 +237,18 @@ def follow_passages(track: Any, mu_au3_d2: float) -> Array:
     added = [jd]
     for k in np.flatnonzero(turn > 20):
         near = k + int(np.linalg.norm(position[k + 1]) < np.linalg.norm(position[k]))
-        try:
-            ellipse = Ellipse.from_state(position[near], velocity[near], jd[near], mu_au3_d2)
-        except HansenError:
-            continue  # Unbound for the moment, in a close encounter: there is no passage to place.
-        e, half = ellipse.e, np.radians(np.arange(-170, 180, 10)) / 2
-        mean = kepler.mean_anomaly(2 * np.arctan(math.sqrt((1 - e) / (1 + e)) * np.tan(half)), e)
-        dates = jd[near] + kepler.wrap(mean - ellipse.anomaly_rad) / ellipse.mean_motion_rad_d
-        added.append(dates[(jd[k] < dates) & (dates < jd[k + 1])])
+        conic = Conic.from_state(position[near], velocity[near], jd[near], mu_au3_d2)
+        added.append(_passage_dates(conic, (jd[k], jd[k + 1]), 36))
     return np.unique(np.concatenate(added))
+
+
+def _passage_dates(conic: Conic, span: tuple[float, float], steps: int) -> Array:
+    """Return the dates inside a span, of under a revolution, that divide the true anomaly's circle into steps."""
+    days = conic.days_at(np.linspace(-np.pi, np.pi, steps + 1)[1:-1])
+    dates = conic.epoch - conic.since_perihelion_d + days
+    if conic.e < 1:
+        dates += conic.period_d * np.round((sum(span) / 2 - dates) / conic.period_d)
+    return dates[(span[0] < dates) & (dates < span[1])]
 
 
 def jpl_track(orbit: Orbit, model: Model, jd: Array) -> Track | None:

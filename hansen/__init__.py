@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from hansen.loading import load_orbit, load_table, read_catalogue
     from hansen.model import Model
     from hansen.observations import Observations, load_observations
-    from hansen.orbits import Elements, Ellipse, NonGravitational, Orbit
+    from hansen.orbits import Conic, Elements, Ellipse, NonGravitational, Orbit
     from hansen.theory.build import COMBINATIONS, build, default_span
     from hansen.theory.results.archive import is_theory_file
     from hansen.theory.results.base import Theory
@@ -39,6 +39,7 @@ _HOMES = {
     "Theory": "hansen.theory.results.base",
     "is_theory_file": "hansen.theory.results.archive",
     "load_theory": "hansen.theory.results.loading",
+    "Conic": "hansen.orbits",
     "Elements": "hansen.orbits",
     "Ellipse": "hansen.orbits",
     "Model": "hansen.model",
@@ -55,6 +56,7 @@ _HOMES = {
 __all__ = [
     "COMBINATIONS",
     "CacheError",
+    "Conic",
     "ConvergenceError",
     "Elements",
     "Ellipse",

@@ -93,7 +93,8 @@ def load_orbit(
     units, frame, centre, timescale: what a table leaves unstated, such as "km-s", "ecliptic", "barycentre"
         and "utc". What is assumed instead, and what rounded numbers cost, is told in a HansenWarning.
 
-    Raises InputError (UnboundOrbitError for e ≥ 1) or EphemerisError.
+    The orbit may be a parabola or a hyperbola, for which no series can be built.
+    Raises InputError or EphemerisError.
     """
     if not isinstance(source, str | Integral | os.PathLike):
         raise InputError(f"The source must be a body's name or a file's path, not {source!r:.60}.")
@@ -178,27 +179,33 @@ def read_catalogue(
     frame: str | None = None,
     centre: str | None = None,
     timescale: str | None = None,
+    unbound: bool = False,
 ) -> Iterator[CatalogueEntry]:
     """Return the entries of a file one at a time, in its order, with orbits as from `load_orbit`.
 
     A bad record gives an entry with an `error`, and reading goes on. A Horizons table gives one entry, from
     its first row. Raises InputError at once for a file that cannot be read at all.
+
+    unbound: take parabolas and hyperbolas too. Otherwise each is an entry with an `error`, so that every
+        orbit that is returned has `elements`.
     """
     options, file = ReadingOptions(ephemeris, units, frame, centre, timescale), open_file(path)
     rows = (row for row in recognise(file).rows(file) if not row.is_blank)
     if (first := next(rows, None)) is None:
         raise InputError(f"{file.name} has no rows of data.")
-    return _entries(file, with_orbits(chain([first], rows)), options)
+    return _entries(file, with_orbits(chain([first], rows)), options, unbound)
 
 
-def _entries(file: TextFile, rows: Iterable[Row], options: ReadingOptions) -> Iterator[CatalogueEntry]:
+def _entries(
+    file: TextFile, rows: Iterable[Row], options: ReadingOptions, unbound: bool
+) -> Iterator[CatalogueEntry]:
     previous, has_warned = None, False
     for row in rows:
         if row.layout.is_series and row.layout is previous:
             continue
         previous = row.layout
         try:
-            orbit, cautions = to_orbit(file, row, options)
+            orbit, cautions = to_orbit(file, row, options, unbound=unbound)
         except HansenError as error:
             yield CatalogueEntry(row.line, row.label or f"line {row.line}", None, str(error))
             continue

@@ -12,6 +12,9 @@ from hansen.orbits import kepler
 from hansen.orbits.frames import ecliptic_to_icrf, icrf_to_ecliptic, rotation_x, rotation_z
 from hansen.orbits.times import as_jd
 
+# A parabola's state, once rounded, may have an eccentricity a few units of 1e-16 under 1.
+_PARABOLIC_E = 1 - 1e-14
+
 
 class Elements(NamedTuple):
     """Heliocentric elements on the J2000 ecliptic: a in au, angles in degrees, the epoch a JD in TDB.
@@ -28,7 +31,7 @@ class Elements(NamedTuple):
     epoch: float
 
 
-def unbound(e: float) -> UnboundOrbitError:
+def unbound_error(e: float) -> UnboundOrbitError:
     """Return the error for an orbit with e ≥ 1."""
     return UnboundOrbitError(
         f"The orbit is not bound: e = {e:.12g}, and e ≥ 1 is a parabola or a hyperbola. "
@@ -86,8 +89,8 @@ class Ellipse:
         to_perihelion -= normal * (to_perihelion @ normal)
         e = math.hypot(*to_perihelion)
         inverse_a = 2 / r - float(velocity @ velocity) / mu_au3_d2
-        if e >= 1 or inverse_a <= 0:
-            raise unbound(e)
+        if e >= _PARABOLIC_E or inverse_a <= 0:
+            raise unbound_error(e)
         a = 1 / inverse_a
         if e < 1e-14:
             e, to_perihelion = 0.0, _node_direction(normal)

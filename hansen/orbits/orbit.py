@@ -8,8 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from hansen.constants import GM_SUN_AU3_D2, Array
-from hansen.errors import HansenWarning, InputError
-from hansen.orbits.ellipse import Elements, Ellipse, frozen, unbound
+from hansen.errors import HansenWarning, InputError, UnboundOrbitError
+from hansen.orbits.conic import Conic, conic_axes
+from hansen.orbits.ellipse import Elements, Ellipse, frozen
 from hansen.orbits.times import describe_date, is_masked, one_jd
 
 _LAW_UNITS = {"a1": "au/day2", "a2": "au/day2", "a3": "au/day2", "r0_au": "au", "delay_d": "day"}
@@ -90,16 +91,26 @@ class Orbit:
     ) -> Self:
         """Return the orbit with these osculating heliocentric elements on the J2000 ecliptic.
 
-        Plain numbers are au, degrees and a Julian date in TDB. Raises UnboundOrbitError for e ≥ 1.
+        Plain numbers are au, degrees and a Julian date in TDB. A hyperbola has a < 0, and its mean anomaly is
+        e sinh H − H. Raises InputError, which is an UnboundOrbitError if e ≥ 1 and a does not suit it.
         """
         e, a = _eccentricity(e), float(_in_unit(a, "au", "a"))
-        if not 1e-4 < a < 1e12:
-            raise InputError(f"a = {a:g} is no semi-major axis of a heliocentric ellipse in au.")
-        angles = {"i": i, "node": node, "peri": peri, "mean_anomaly": mean_anomaly}
-        i, node, peri, mean_anomaly = (float(_in_unit(angle, "deg", key)) for key, angle in angles.items())
-        if not 0 <= i <= 180:
-            raise InputError(f"i = {i:g}° must lie between 0 and 180 degrees.")
+        if e == 1 or (e > 1 and a >= 0):
+            raise UnboundOrbitError(
+                f"The orbit is not bound: e = {e:.12g}. A hyperbola needs a < 0, and a parabola has no a. "
+                "Orbit.from_perihelion takes either."
+            )
+        if not 1e-4 < (a if e < 1 else -a) < 1e12:
+            raise InputError(
+                f"a = {a:g} is no semi-major axis of a heliocentric orbit with e = {e:g}, in au."
+            )
+        i, node, peri = _angles(i, node, peri)
+        mean_anomaly = float(_in_unit(mean_anomaly, "deg", "mean_anomaly"))
         mu = GM_SUN_AU3_D2 * (1 + _mass(details.get("mass", 0.0)))
+        if e > 1:
+            days = math.radians(mean_anomaly) * math.sqrt(-(a**3) / mu)
+            conic = Conic(a * (1 - e), e, days, conic_axes(i, node, peri), one_jd(epoch), mu)
+            return cls(*conic.state(conic.epoch), conic.epoch, **details)
         ellipse = Ellipse.from_elements(Elements(a, e, i, node, peri, mean_anomaly, one_jd(epoch)), mu)
         return cls(*ellipse.state_at_anomaly(ellipse.anomaly_rad), ellipse.epoch, **details)
 
@@ -107,13 +118,17 @@ class Orbit:
     def from_perihelion(
         cls, *, q: Any, e: Any, i: Any, node: Any, peri: Any, perihelion_time: Any, epoch: Any, **details: Any
     ) -> Self:
-        """Return the orbit with these cometary elements; units and errors are those of `from_elements`."""
+        """Return the orbit with these cometary elements, for any e. Units are those of `from_elements`."""
         e, q = _eccentricity(e), float(_in_unit(q, "au", "q"))
         if q <= 0:
             raise InputError(f"The perihelion distance q = {q:g} au must be positive.")
+        mu = GM_SUN_AU3_D2 * (1 + _mass(details.get("mass", 0.0)))
+        days = _days_since(perihelion_time, one_jd(epoch))
+        if e >= 1:
+            conic = Conic(q, e, days, conic_axes(*_angles(i, node, peri)), one_jd(epoch), mu)
+            return cls(*conic.state(conic.epoch), conic.epoch, **details)
         a = q / (1 - e)
-        motion = math.sqrt(GM_SUN_AU3_D2 * (1 + _mass(details.get("mass", 0.0))) / a) / a
-        anomaly = math.degrees(motion * _days_since(perihelion_time, one_jd(epoch)))
+        anomaly = math.degrees(math.sqrt(mu / a) / a * days)
         return cls.from_elements(
             a=a, e=e, i=i, node=node, peri=peri, mean_anomaly=anomaly, epoch=epoch, **details
         )
@@ -129,8 +144,13 @@ class Orbit:
         return Ellipse.from_state(self.position, self.velocity, self.epoch, self.mu_au3_d2)
 
     @property
+    def conic(self) -> Conic:
+        """The osculating conic, which is the body's two-body motion whether or not it is bound."""
+        return Conic.from_state(self.position, self.velocity, self.epoch, self.mu_au3_d2)
+
+    @property
     def elements(self) -> Elements:
-        """The osculating elements on the J2000 ecliptic."""
+        """The osculating elements on the J2000 ecliptic. Raises UnboundOrbitError for e ≥ 1."""
         return self.ellipse.elements
 
     def with_notes(self, *notes: str) -> Self:
@@ -172,9 +192,15 @@ def _eccentricity(value: Any) -> float:
     e = float(_in_unit(value, "", "e"))
     if e < 0:
         raise InputError(f"e = {e:g} must not be negative.")
-    if e >= 1:
-        raise unbound(e)
     return e
+
+
+def _angles(i: Any, node: Any, peri: Any) -> tuple[float, float, float]:
+    angles = {"i": i, "node": node, "peri": peri}
+    i, node, peri = (float(_in_unit(angle, "deg", key)) for key, angle in angles.items())
+    if not 0 <= i <= 180:
+        raise InputError(f"i = {i:g}° must lie between 0 and 180 degrees.")
+    return i, node, peri
 
 
 def _mass(value: Any) -> float:

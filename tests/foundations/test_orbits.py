@@ -57,7 +57,8 @@ def test_astropy_quantities_and_times():
     ("change", "cause"),
     [
         ({"e": 1}, "not bound"),
-        ({"e": 1.2, "a": -3}, "not bound"),
+        ({"e": 1.2, "a": 3}, "not bound"),
+        ({"e": 0.2, "a": -3}, "semi-major"),
         ({"e": -0.1}, "negative"),
         ({"a": 0}, "semi-major"),
         ({"i": 200}, "between 0 and 180"),

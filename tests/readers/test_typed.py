@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import hansen
+import integrators
 
 pytestmark = pytest.mark.filterwarnings("ignore::hansen.HansenWarning")
 seeded = settings(
@@ -181,9 +182,38 @@ def test_a_typed_name_is_believed_only_where_the_body_is(known, write):
 
 
 @pytest.mark.parametrize("e", [1, 1 + 1e-9, 3])
-def test_an_open_orbit_is_refused(write, e):
-    with pytest.raises(hansen.UnboundOrbitError, match="line 2"):
-        hansen.load_orbit(write(f"epoch,q,e,i,om,w,tp\n2459200.5,1,{e},10,20,30,2459100.5\n"))
+def test_an_open_orbit_is_read_but_has_no_series(write, e):
+    path = write(f"epoch,q,e,i,om,w,tp\n2459200.5,1,{e},10,20,30,2459100.5\n")
+    orbit = hansen.load_orbit(path)
+    back = integrators.integrate(orbit, hansen.Model([], relativity=False), 2459100.5)
+    assert math.hypot(*back.position) == pytest.approx(1, abs=1e-12)
+    assert back.velocity @ back.velocity / orbit.mu_au3_d2 == pytest.approx(1 + e, abs=1e-12)
+    with pytest.raises(hansen.UnboundOrbitError):
+        hansen.build(orbit)
+    (refused,), (taken,) = hansen.read_catalogue(path), hansen.read_catalogue(path, unbound=True)
+    assert refused.orbit is None and "not bound" in refused.error
+    assert (taken.orbit.position == orbit.position).all()
+
+
+def test_a_hyperbolas_fields_give_one_orbit_and_are_checked_against_each_other(write):
+    def load(**fields):
+        head = "epoch,e,i,om,w," + ",".join(fields)
+        return hansen.load_orbit(
+            write(f"{head}\n2459200.5,3.000000000,10,20,30,{','.join(fields.values())}\n")
+        )
+
+    # At H = 1 with a = −1 au, M = e sinh H − H and tan(f/2) = √2 tanh(H/2).
+    mean, true = 3 * math.sinh(1) - 1, 2 * math.atan(math.sqrt(2) * math.tanh(0.5))
+    places = {"M": math.degrees(mean), "ta": math.degrees(true), "tp": 2459200.5 - mean / 0.01720209895}
+    places = {name: f"{value:.8f}" for name, value in places.items()}
+    for fields in [places, *({name: text} for name, text in places.items())]:
+        assert math.hypot(*load(a="-1.0000000", **fields).position) == pytest.approx(3 * math.cosh(1) - 1)
+    with pytest.raises(hansen.InputError, match="not one orbit"):
+        load(q="2.0000000", **places | {"M": "100.000"})
+    with pytest.raises(hansen.InputError, match="not one orbit"):
+        load(q="2.0000000", a="-2.0000000", tp=places["tp"])
+    with pytest.raises(hansen.InputError, match="asymptote"):
+        load(q="2.0000000", ta="150.0")
 
 
 def test_an_orbit_just_short_of_the_parabola_follows_barkers_equation(write):

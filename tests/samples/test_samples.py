@@ -22,9 +22,9 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::hansen.HansenWarning"),
 ]
 
+OPEN = "sbdb_json/c2022e3.json"
 REFUSED = {
     "horizons_vectors/sl9_jovicentric_CR_line_ends.txt": "Body Mean Equator and Node of Date.*Jupiter",
-    "sbdb_json/c2022e3.json": "not bound: e = 1.0003",
     "sbdb_json/not_found.json": "specified object was not found",
     "sbdb_query/neos_missing_angles.csv": "Missing: the node.*argument of perihelion.*mean anomaly",
 }
@@ -129,7 +129,7 @@ EQUINOCTIAL = ["oef/17030.eq1", "oef/433.eq1"]
 
 def test_every_sample_has_a_test():
     files = {path.relative_to(FOLDER).as_posix() for path in FOLDER.glob("*/*")}
-    assert files == {*REFUSED, *ELEMENTS, *VECTORS, *EQUINOCTIAL, *(case[0] for case in BESIDE_JPL)}
+    assert files == {OPEN, *REFUSED, *ELEMENTS, *VECTORS, *EQUINOCTIAL, *(case[0] for case in BESIDE_JPL)}
 
 
 @pytest.mark.parametrize("file", REFUSED)
@@ -150,6 +150,11 @@ def test_a_catalogue_loses_only_open_orbits_and_placeholders(file):
     lines = (FOLDER / file).read_text().split("\n")
     for entry in hansen.read_catalogue(FOLDER / file):
         assert entry.orbit or "not bound" in entry.error or "MPC xxxxx" in lines[entry.line - 1]
+
+
+def test_a_hyperbola_has_the_printed_elements():
+    conic = hansen.load_orbit(FOLDER / OPEN).conic
+    assert (conic.q, conic.e) == pytest.approx((1.11224437, 1.00030191), abs=1e-8)
 
 
 def test_every_bound_comet_is_kept():

@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from hansen.constants import GM_SUN_AU3_D2, SUN_RADIUS_AU, Array
-from hansen.errors import HansenError, InputError
+from hansen.errors import HansenError, InputError, UnboundOrbitError
 from hansen.jpl.bodies import BODIES, PLANETS
 from hansen.jpl.ephemeris import open_ephemeris
-from hansen.orbits.ellipse import Ellipse, frozen
+from hansen.orbits.ellipse import Ellipse, frozen, unbound_error
 from hansen.orbits.orbit import NonGravitational, Orbit
 from hansen.orbits.readers import rounding
 from hansen.orbits.readers.centres import Move, named_body
@@ -66,8 +66,10 @@ def at_line(file: TextFile, row: Row) -> Iterator[None]:
         raise type(error)(f"{file.name}, line {row.line}{body}: {error}") from None
 
 
-def to_orbit(file: TextFile, row: Row, options: ReadingOptions) -> tuple[Orbit, list[str]]:
-    """Return a row's orbit, and the warnings that it deserves."""
+def to_orbit(
+    file: TextFile, row: Row, options: ReadingOptions, *, unbound: bool = True
+) -> tuple[Orbit, list[str]]:
+    """Return a row's orbit, and the warnings that it deserves. Unless `unbound`, it must be an ellipse."""
     start = _start(row, options)
     body, jd = start.body, start.reading.jd
     if body and row.layout.is_typed and (doubt := _doubt(row, body, start.position, jd, options)):
@@ -76,11 +78,18 @@ def to_orbit(file: TextFile, row: Row, options: ReadingOptions) -> tuple[Orbit, 
     elif body == "earth" and row.layout.is_typed and _is_geocentre(start.position, jd, options):
         start = _start(row._replace(layout=replace(row.layout, target=BODIES["geocentre"].naif_id)), options)
     if math.hypot(*start.position) < SUN_RADIUS_AU:
+        # Catalogues give many comets that graze the Sun as parabolas, at perihelion.
+        if not unbound and start.reading.has_elements and (e := start.reading.number("e").value) >= 1:
+            raise unbound_error(e)
         raise InputError("The position lies inside the Sun. Check the units and the centre.")
     reading, cautions = start.reading, start.reading.cautions
     law = _law(row, reading)
-    # Raises for an open orbit here, where the line is still known.
-    ellipse = Ellipse.from_state(start.position, start.velocity, jd, GM_SUN_AU3_D2 * (1 + start.mass))
+    try:
+        ellipse = Ellipse.from_state(start.position, start.velocity, jd, GM_SUN_AU3_D2 * (1 + start.mass))
+    except UnboundOrbitError:
+        if not unbound:
+            raise
+        ellipse = None
     cautions += start.move.cautions(reading.ephemeris, ellipse)
     notes = [
         f"Read from {file.name}, line {row.line}: {row.layout.description}.",

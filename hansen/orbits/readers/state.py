@@ -1,15 +1,17 @@
 """From a row being read to an ICRF state about the file's own centre."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hansen.constants import ARCSEC_PER_RAD, GM_SUN_AU3_D2, Array
-from hansen.errors import InputError
+from hansen.errors import InputError, UnboundOrbitError
 from hansen.orbits import kepler
-from hansen.orbits.ellipse import Elements, Ellipse, unbound
-from hansen.orbits.frames import ecliptic_to_icrf, icrf_to_ecliptic, rotation_x, rotation_z
+from hansen.orbits.conic import Conic, conic_axes
+from hansen.orbits.ellipse import Elements, Ellipse
+from hansen.orbits.frames import ecliptic_to_icrf, icrf_to_ecliptic
 from hansen.orbits.readers import redundancy, rounding
 from hansen.orbits.readers.numbers import Number
 from hansen.orbits.readers.reading import UNITS_ADVICE, Reading
@@ -144,9 +146,14 @@ def _from_elements(reading: Reading, mu: float) -> State:
     e, mu = reading.number("e"), _gm(reading, mu)
     if e.value < 0:
         raise InputError(f"e = {e.value:g} must not be negative.")
-    # About another centre the conic may be open, though the heliocentric orbit is an ellipse.
-    if e.value >= 1 and (reading.centre == "sun" or "true_anomaly" not in reading.values):
-        raise unbound(e.value)
+    if (
+        e.value >= 1
+        and "q" not in reading.values
+        and (e.value == 1 or _size(reading, e.value, mu)[1].value >= 0)
+    ):
+        raise UnboundOrbitError(
+            f"The orbit is not bound: e = {e.value:.12g}. It needs q or, for a hyperbola, a negative a."
+        )
     (field, size), angles = _size(reading, e.value, mu), _angles(reading)
     q = size.value if field == "q" else size.value * (1 - e.value)
     reading.check_length(field, q)
@@ -154,7 +161,9 @@ def _from_elements(reading: Reading, mu: float) -> State:
         raise InputError(f"{field} = {size.value:g} au is not the size of an orbit with e = {e.value:g}.")
     i, node, peri = (angles[name].value for name in ("i", "node", "peri"))
     if e.value >= 1:
-        return State(*_conic(q, e.value, node, i, peri, angles["true_anomaly"].value, mu), 0.0)
+        conic = Conic(q, e.value, 0.0, conic_axes(i, node, peri), reading.jd, mu)
+        share = size.rounding / abs(size.value) + (0 if field == "q" else e.rounding / (e.value - 1))
+        return _on_open_conic(reading, conic, angles, share, e)
     a = q / (1 - e.value) if field == "q" else size.value
     share = size.rounding / size.value + (e.rounding / (1 - e.value) if field == "q" else 0)
     redundancy.check_size(reading, field, Number(a, a * share, "au"), e, mu)
@@ -218,17 +227,45 @@ def _mean_from_true(true_deg: float, e: float) -> float:
     return math.degrees(kepler.mean_anomaly(eccentric, e))
 
 
-def _conic(
-    q: float, e: float, node: float, i: float, peri: float, true: float, mu: float
-) -> tuple[Array, Array]:
-    """Return the state on any conic at a true anomaly; angles are in degrees."""
-    node, i, peri, true = np.radians([node, i, peri, true])
-    turn, parameter = rotation_z(node) @ rotation_x(i) @ rotation_z(peri), q * (1 + e)
-    cosine, sine = math.cos(true), math.sin(true)
-    if 1 + e * cosine <= 0:
-        raise InputError("The true anomaly lies beyond the asymptote of the hyperbola.")
-    position = parameter / (1 + e * cosine) * np.array([cosine, sine, 0])
-    return turn @ position, turn @ (math.sqrt(mu / parameter) * np.array([-sine, e + cosine, 0]))
+def _on_open_conic(
+    reading: Reading, conic: Conic, angles: dict[str, Number], share: float, e: Number
+) -> State:
+    """Return the state on a parabola or a hyperbola whose q is rounded by `share` of itself.
+
+    Each field that places the body on it is checked against the one that is used.
+    """
+    # The days since perihelion, and their rounding. Near e = 1 the mean anomaly has the fewest digits.
+    sources: dict[str, tuple[float, float]] = {}
+    if true := angles.get("true_anomaly"):
+        days, later = conic.days_at(np.radians([true.value, true.value + true.rounding]))
+        if math.isnan(later - days):
+            raise InputError("The true anomaly lies beyond the asymptote of the hyperbola.")
+        sources["the true anomaly"] = days, abs(later - days)
+    if "perihelion_time" in reading.values:
+        written, passage, uncertain = reading.date("perihelion_time")
+        is_bare_day = not uncertain and written % 0.5 == 0
+        timed = {"the time of perihelion": (reading.jd - passage, 0.5 if is_bare_day else uncertain)}
+        # About a planet a passage takes minutes, which a date's digits place less well than the anomaly's.
+        sources = timed | sources if reading.centre in ("sun", "barycentre") else sources | timed
+    if (mean := angles.get("mean_anomaly")) and conic.e > 1:
+        motion = math.degrees(math.sqrt(conic.mu_au3_d2 * ((conic.e - 1) / conic.q) ** 3))
+        slack = mean.rounding + 1.5 * abs(mean.value) * e.rounding / (conic.e - 1)
+        sources["the mean anomaly"] = mean.value / motion, slack / motion
+    if not sources:
+        raise InputError("A parabola has no mean anomaly. Give the time of perihelion (tp).")
+    (used, (days, own_slack)), *others = sources.items()
+    position, velocity = icrf_to_ecliptic(replace(conic, since_perihelion_d=days).state(conic.epoch))
+    pace = math.hypot(*velocity) / math.hypot(*position)
+    shape = 1.5 * share + e.rounding * math.hypot(*position) / conic.q
+    for spare, (other, slack) in others:
+        what = f"{used.capitalize()} and {spare} differ by {abs(other - days):.3g} days"
+        redundancy.compare(reading, what, pace * abs(other - days), pace * (own_slack + slack) + shape)
+    if reading.values.keys() >= {"a", "q"} and conic.e > 1 and (a := reading.number("a")).value:
+        gap = abs(conic.q / abs(a.value) - (conic.e - 1))
+        slack = e.rounding + (conic.e - 1) * (share + a.rounding / abs(a.value))
+        redundancy.compare(reading, f"e and that from q and a differ by {gap:.3g}", gap, slack)
+    # The cost of rounding is that of the mean longitude, and an open orbit has none.
+    return State(position, velocity, 0.0)
 
 
 def _to_icrf(state: State, frame: str) -> State:
