@@ -43,7 +43,8 @@ CLASSICAL_HALF_SPAN_YEARS = 50
 CLASSICAL_ENLARGEMENT = 12.0
 # A series of all orders lets it enlarge none, since each pass would enlarge them again.
 PASS_ENLARGEMENT = 1.0
-# The semi-numerical series folds frequencies under this. Over the span they look like secular terms.
+# The series of all orders whose secular terms come from a numerical solution, order="converged", folds frequencies
+# under this. Over the span they look like secular terms.
 CONVERGED_FREQUENCY = 1.5
 # A harmonic slower than a Folding's `steady` has only this many of its lowest degrees divided. Its amplitude is then
 # nearly constant, so that a reader can take its size from the table of terms.
@@ -63,10 +64,10 @@ def slow_terms(
 
     These are the harmonics with a planet's angle, a frequency under `fastest`, and an amplitude over `least` radians.
 
-    The mean motion n depends on two of Hansen's variables: d, the change in the angular momentum, and w_c, that in the
-    eccentricity e. With d′ and w_c′ their rates, the acceleration of n δz is on average A = −n (3 d′ + 1.5 e w_c′), by
-    equation (63) of Brouwer and Clemence (1961). The term's amplitude is |A|/Ω². However small Ω is, its effect within
-    the span is no more than |A|T²/2 at T = 1.
+    The mean motion n depends on two of Hansen's variables: d, the relative change in the angular momentum, and w_c,
+    about 2 δe/(1 − e²). With d′ and w_c′ their rates, the acceleration of n δz over a revolution is on average
+    A = −n (3 d′ + 1.5 e w_c′), by equation (63) of Brouwer and Clemence (1961). The term's amplitude is |A|/Ω².
+    However small Ω is, its effect within the span is no more than |A|T²/2 at T = 1.
     """
     speed = np.maximum(np.abs(spectrum.frequencies(problem.angles)), _ROUNDING)
     chosen = np.flatnonzero(speed < fastest)
@@ -97,7 +98,9 @@ def slow_terms(
 class Folding:
     """One build's rule for what is folded.
 
-    held: the large harmonics that were resonant or too slow on some ellipse that was tried;
+    It folds these:
+
+    held: the harmonics that `fold_resonant` has found, until `release_unresonant` moves them to `released`;
 
     slowest: every harmonic of a lower frequency than this;
     enlargement: the degrees of an amplitude that division would enlarge by more than this factor;
@@ -118,7 +121,10 @@ class Folding:
 
     @property
     def changes(self) -> int:
-        """How many times a harmonic has been folded or released. One that is released has been both."""
+        """The number of folds and releases so far. The search for mean elements starts afresh when it rises.
+
+        A harmonic in `released` counts twice, for its release and for the fold before it.
+        """
         return len(self.held) + 2 * len(self.released)
 
     def fold_resonant(self, problem: HarmonicProblem, spectrum: PoissonSeries) -> None:
@@ -128,7 +134,11 @@ class Folding:
                 self.held.append(term)
 
     def release_unresonant(self, problem: HarmonicProblem, spectrum: PoissonSeries) -> None:
-        """Release the harmonics that a better ellipse has taken well out of resonance, but each only once."""
+        """Release the harmonics that a better ellipse has taken well out of resonance, but each only once.
+
+        Folding a harmonic moves the mean ellipse, which can take it out of resonance, and releasing it can take it
+        back. Without the limit, such a search would go round until it ran out of trials, and the build was refused.
+        """
         still_near = self._to_fold(problem, spectrum, RELEASE_MARGIN)
         free = [term for term in self.held if term not in still_near and term not in self.released]
         self.held = [term for term in self.held if term not in free]

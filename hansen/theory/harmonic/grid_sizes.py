@@ -46,7 +46,7 @@ from hansen.theory.harmonic.refinement import (
     refined,
 )
 
-# The highest multiple of each angle on a first grid, when there is nothing to go by.
+# The highest multiple of each angle on a first-order grid, when there is nothing to go by.
 FIRST_MULTIPLE = 11
 # Above the first order, one planet's first grid holds what the first order needs at this many times the threshold.
 GUESS_THRESHOLDS = 10

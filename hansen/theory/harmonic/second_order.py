@@ -48,7 +48,7 @@ MAX_PRODUCTS = 5_000_000
 # A term, which is a sum of products, is kept if its effect is over this many times that of the smallest product.
 KEPT_PRODUCTS = 2
 # To judge whether kept products are out of date, a change in the shifts is compared with their whole size. That size
-# is capped at this many radians, since a change so large also moves the high harmonics' arguments by a radian.
+# is capped at this many radians, which already moves the argument of a 30th harmonic by about a radian.
 LARGEST_SHIFT = 0.03
 
 
@@ -70,7 +70,7 @@ class SecondRates:
 
     def __init__(self, first: Sampler, allowed: float) -> None:
         self.first = first
-        # It has no grids for pairs of planets, and no numerical solution gives it the secular terms.
+        # It has no grids for pairs of planets, and finds the secular terms itself.
         self.sampler = Sampler("second", secular_given=False, allowed=allowed, first=first, pairs=False)
         self.slopes = Slopes(first)
         self.by_planet: dict[str, _PlanetTerms] = {}
@@ -140,7 +140,7 @@ class SecondRates:
     ) -> list[Product]:
         """Return a planet's slopes beside the shifts that they multiply: the body's, and the planet's if any."""
         names = (problem.own, *problem.others)
-        # The shifts that this planet causes are left to the sampler.
+        # The shifts that have this planet's angle are left to the sampler.
         vectors = [shifts.without(group_code(0, names.index(name)))]
         if displacement := problem.displacements.get(name):
             rates = tuple(problem.angles[other].rate for other in displacement.names)
@@ -195,7 +195,7 @@ def _multiplied(
     terms = products.summed(names, constant_term, factors, least, count)
     # The QUADRATIC rows (n δz's rate, ν and u) hold no force, only products x·y of the body's variables. The part
     # x_Jupiter·y_Saturn arises here twice, once with each planet's slopes, so `slopes` has halved those rows. A shift
-    # that has no planet's angle has no such twin, so the halving is undone for its products.
+    # that has no planet's angle has no such twin, as no planet's slopes hold it, so the halving is undone there.
     has_one_planet = terms.fields.second == 0
     terms.values[np.ix_(has_one_planet, QUADRATIC)] *= 2
     # The factors by which one integration, and two, magnify each term.
