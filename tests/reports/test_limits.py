@@ -19,7 +19,7 @@ def test_a_limit_has_no_slack():
         check(off_by_100_km, max_km=99.999, **keys)
 
 
-@pytest.mark.parametrize(("axis", "name"), enumerate(["radial", "along", "normal"]))
+@pytest.mark.parametrize(("axis", "name"), [(0, "radial"), (1, "along"), (2, "normal")])
 def test_a_component_counts_by_its_size_whatever_its_sign(axis, name):
     truth = Track(np.arange(3.0), np.tile([2.0, 0, 0], (3, 1)), np.tile([0, 0.01, 0], (3, 1)))
     found = residuals(truth.position + np.outer([1, -50, 2], np.eye(3)[axis]) / AU_KM, truth)
