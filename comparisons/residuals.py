@@ -34,6 +34,7 @@ _COMPONENTS = {
     "normal_km": "normal_km",
 }
 STATISTICS = tuple(f"{kind}_{suffix}" for suffix in _COMPONENTS for kind in ("max", "rms"))
+VELOCITY_STATISTICS = ("max_velocity_m_s", "rms_velocity_m_s")
 # Beyond this eccentricity a revolution is so long that the mean anomaly says nothing of a shorter span.
 _NEARLY_PARABOLIC = 0.99
 
@@ -63,6 +64,7 @@ class Residuals:
     radius_ratio: the candidate's distance from the Sun over the reference's.
     weight_d: the time for which each date stands; by default it follows from the dates.
     tabulated: as in Track.
+    velocity_m_s: the size of the difference in velocity, where that was measured.
     """
 
     jd: Array
@@ -74,6 +76,7 @@ class Residuals:
     radius_ratio: Array | None = None
     weight_d: Array | None = None
     tabulated: bool = False
+    velocity_m_s: Array | None = None
 
     @property
     def max_arcsec(self) -> float:
@@ -114,8 +117,9 @@ class Residuals:
         return int(np.argmax(self._sizes(name)))
 
     def summary(self) -> dict[str, float]:
-        """Return every one of `STATISTICS`."""
-        return {name: self.statistic(name) for name in STATISTICS}
+        """Return every one of `STATISTICS`, and those of the velocity if it was measured."""
+        names = STATISTICS if self.velocity_m_s is None else STATISTICS + VELOCITY_STATISTICS
+        return {name: self.statistic(name) for name in names}
 
     def within(self, span: tuple[float, float]) -> "Residuals":
         """Return the residuals at the dates inside a span of Julian dates."""
@@ -131,6 +135,8 @@ class Residuals:
         return replace(self, **{name: each[chosen] for name, each in arrays.items() if np.ndim(each)})
 
     def _sizes(self, name: str) -> Array:
+        if name in VELOCITY_STATISTICS:
+            return np.full_like(self.jd, np.nan) if self.velocity_m_s is None else self.velocity_m_s
         return np.abs(getattr(self, _COMPONENTS[name.split("_", 1)[1]]))
 
     def _weights(self) -> Array | None:

@@ -17,6 +17,12 @@ from comparisons.candidates.sources import NamedFunction, is_function_name, show
 from hansen.constants import Array
 from hansen.errors import CacheError, InputError
 
+# What a function may give for each date, by the count of numbers.
+ANSWERS = {
+    2: "right ascension and declination in degrees",
+    3: "positions in au",
+    6: "positions in au and velocities in au/day",
+}
 _imported_from_folders: set[str] = set()
 
 
@@ -67,16 +73,16 @@ def _places(spec: Any) -> set[Path]:
 def users_code(what: str, folders: tuple[Path, ...] = ()) -> Iterator[None]:
     """Run a block with these folders first on Python's path, and raise InputError for what it raises.
 
-    That includes `sys.exit`, which would otherwise end a run with a status of the function's choosing.
+    That includes `sys.exit` and `pytest.skip`, which would otherwise end the whole run.
     The current folder is put back, since results are written relative to it.
     """
     added = [str(folder) for folder in folders]
     sys.path[:0], here = added, Path.cwd()
     try:
         yield
-    except (MemoryError, CacheError):
+    except (KeyboardInterrupt, MemoryError, CacheError):
         raise
-    except (Exception, SystemExit) as error:
+    except BaseException as error:
         last = traceback.extract_tb(error.__traceback__)[-1]
         is_own = Path(last.filename).parent == Path(__file__).parent or last.filename.startswith("<frozen")
         place = "" if is_own else f" at {shown_path(last.filename)}, line {last.lineno}"
@@ -90,16 +96,27 @@ def users_code(what: str, folders: tuple[Path, ...] = ()) -> Iterator[None]:
 
 
 def positions_from(answer: Any, count: int, who: str) -> Array:
-    """Return what a function answered for so many dates as an array in au. Raises InputError."""
-    wanted = f"It must return positions in au of shape ({count}, 3), a row a date."
+    """Return what a function answered for so many dates as positions in au. Raises InputError."""
+    return numbers_from(answer, count, who, (3, 6))[:, :3]
+
+
+def numbers_from(answer: Any, count: int, who: str, widths: tuple[int, ...]) -> Array:
+    """Return what a function answered as an array, with a row a date. Raises InputError.
+
+    widths: the keys of `ANSWERS` that are allowed, the usual one first.
+    """
+    wanted = f"It must return {ANSWERS[widths[0]]}, of shape ({count}, {widths[0]}), a row a date."
+    unit, kind = ("deg", "angles") if widths == (2,) else ("au", "lengths")
     try:
-        values = np.ma.asarray(answer.to_value("au") if hasattr(answer, "to_value") else answer)
+        values = np.ma.asarray(answer.to_value(unit) if hasattr(answer, "to_value") else answer)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{who} returned no array of lengths: {error}. {wanted}") from None
+        raise InputError(f"{who} returned no array of {kind}: {error}. {wanted}") from None
     if values.dtype.kind not in "fiu":
         kind = f"an array of {values.dtype}" if values.ndim else f"{answer!r:.60}"
         raise InputError(f"{who} returned {kind}. {wanted}")
-    if values.shape != (count, 3):
+    if count == 1 and values.ndim == 1:
+        values = values[None]
+    if values.shape not in [(count, width) for width in widths]:
         raise InputError(f"{who} returned the wrong shape, {values.shape}. {wanted}")
     return np.array(np.ma.filled(values.astype(float), np.nan))
 

@@ -7,7 +7,7 @@ import numpy as np
 from comparisons.candidates.naming import Span
 from comparisons.candidates.sides import Side, SpkSide
 from comparisons.candidates.tables import TableSide
-from comparisons.residuals import Residuals, residuals
+from comparisons.residuals import Residuals, Track, residuals
 from hansen.constants import GM_SUN_AU3_D2, Array
 
 # Two positions give the orbit's plane and sense if no bound body could turn further than this between them.
@@ -29,10 +29,16 @@ def require_cover(side: Side, span: Span) -> None:
 
 def side_residuals(candidate: Side, reference: Side, jd: Array) -> Residuals:
     """Return the residuals of one side from another at increasing dates."""
-    own, truth = candidate.at(jd), reference.at(jd)
-    motion = _chords(jd, truth.position) if truth.velocity is None and own.velocity is None else own.velocity
     tabulated = isinstance(candidate, TableSide) or isinstance(reference, TableSide)
-    return residuals(own.position, replace(truth, tabulated=tabulated), velocity=motion)
+    return track_residuals(candidate.at(jd), replace(reference.at(jd), tabulated=tabulated))
+
+
+def track_residuals(own: Track, truth: Track) -> Residuals:
+    """Return the residuals of one track from another, with whatever gives the direction of motion."""
+    is_unknown = truth.velocity is None and own.velocity is None
+    return residuals(
+        own.position, truth, velocity=_chords(truth.jd, truth.position) if is_unknown else own.velocity
+    )
 
 
 def _chords(jd: Array, position: Array) -> Array | None:

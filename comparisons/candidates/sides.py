@@ -10,9 +10,13 @@ import numpy as np
 import hansen
 import integrators
 from comparisons.candidates import naming
-from comparisons.candidates.functions import describe_function, positions_from, users_code
+from comparisons.candidates.functions import ANSWERS, describe_function, numbers_from, users_code
 from comparisons.candidates.naming import Span
+from comparisons.candidates.programs import run_program
 from comparisons.candidates.radius import position_fault
+from comparisons.candidates.repeating import asked_again
+from comparisons.candidates.sky import directions
+from comparisons.candidates.sources import Command
 from comparisons.dates import describe_span
 from comparisons.residuals import Track, follow_passages, sample_dates
 from comparisons.trials import describe_theory
@@ -30,10 +34,12 @@ class Side(ABC):
 
     name: what a message calls it, as the start of a sentence would, but in lower case.
     span: the Julian dates between which it holds, if it has such dates of its own.
+    on_sky: it gives only places on the sky, so its "positions" are unit vectors from the observer.
     """
 
     name: str
     span: Span | None = None
+    on_sky = False
     _last: Track | None = None
 
     def at(self, jd: Array) -> Track:
@@ -75,19 +81,70 @@ def capitalised(name: str) -> str:
     return name[:1].upper() + name[1:]
 
 
-class FunctionSide(Side):
-    """A user's function from an array of Julian dates in TDB to positions in au."""
+class CalledSide(Side):
+    """A user's code, which is given Julian dates in TDB and answers with a row of numbers for each."""
 
-    def __init__(self, function: Callable[[Array], Any], folders: tuple[Path, ...] = ()) -> None:
-        self._function, self._folders = function, folders
+    @property
+    def widths(self) -> tuple[int, ...]:
+        """The keys of `ANSWERS` that it may give."""
+        return (2,) if self.on_sky else (3, 6)
+
+    @abstractmethod
+    def numbers(self, jd: Array) -> Array:
+        """Return the rows as it gives them. Raises InputError."""
+
+    def again(self, jd: Array) -> Track:
+        """Return the states at these dates, with a few of them from calls for one date alone."""
+        first = self.at(jd)
+        rows = first.position if first.velocity is None else np.hstack([first.position, first.velocity])
+        return Track(jd, *_split(asked_again(self._rows, jd, rows)), self.name)
+
+    def _states(self, jd: Array) -> tuple[Array, Array | None]:
+        return _split(self._rows(jd))
+
+    def _rows(self, jd: Array) -> Array:
+        rows = self.numbers(jd)
+        if not self.on_sky:
+            return rows
+        if not (is_place := (np.abs(rows) <= (360, 90)).all(axis=1)).all():
+            ra, dec = rows[is_place.argmin()]
+            raise self.fault(f"gives RA {ra:g} and Dec {dec:g}, which is no place on the sky in degrees.")
+        return directions(rows)
+
+
+def _split(rows: Array) -> tuple[Array, Array | None]:
+    return rows[:, :3], rows[:, 3:] if rows.shape[1] > 3 else None
+
+
+class FunctionSide(CalledSide):
+    """A Python function of an array of dates."""
+
+    def __init__(
+        self, function: Callable[[Array], Any], folders: tuple[Path, ...] = (), *, on_sky: bool = False
+    ) -> None:
+        self._function, self._folders, self.on_sky = function, folders, on_sky
         self.name = f"the function {describe_function(function)}"
 
-    def _states(self, jd: Array) -> tuple[Array, None]:
+    def numbers(self, jd: Array) -> Array:
         who = capitalised(self.name)
         with users_code(who, self._folders):
             # It gets dates of its own, since changing them would change the reference's too.
             answer = self._function(np.array(jd))
-        return positions_from(answer, len(jd), who), None
+        return numbers_from(answer, len(jd), who, self.widths)
+
+
+class ProgramSide(CalledSide):
+    """A program in any language, which is started anew for each call."""
+
+    def __init__(self, command: Command, *, on_sky: bool = False) -> None:
+        self._command, self.on_sky, self.name = command, on_sky, f"the program {command}"
+
+    def numbers(self, jd: Array) -> Array:
+        rows = run_program(self._command, jd, capitalised(self.name))
+        if rows.shape[1] not in self.widths:
+            wanted = ", or ".join(f"{width} for {ANSWERS[width]}" for width in self.widths)
+            raise self.fault(f"must print these numbers on a line: {wanted}. It printed {rows.shape[1]}.")
+        return rows
 
 
 class TheorySide(Side):

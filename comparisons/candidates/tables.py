@@ -10,6 +10,7 @@ from comparisons.candidates import naming
 from comparisons.candidates.coverage import coverage_fault, lines_fault
 from comparisons.candidates.naming import Span
 from comparisons.candidates.sides import Side
+from comparisons.candidates.velocities import velocity_fault
 from hansen.constants import Array
 from hansen.jpl.ephemeris import Paths
 from hansen.orbits.readers.convert import FaultyLine
@@ -27,8 +28,8 @@ class TableSide(Side):
 
     span: Span
 
-    def __init__(self, table: Any, label: str, ephemeris: Paths = None) -> None:
-        self.name = f"the table {label}"
+    def __init__(self, table: Any, label: str, ephemeris: Paths = None, *, on_sky: bool = False) -> None:
+        self.name, self.on_sky = f"the table {label}", on_sky
         jd, position = np.atleast_1d(np.asarray(table.jd, float)), np.atleast_2d(table.position)
         if jd.ndim != 1 or position.shape != (len(jd), 3) or not jd.size or not np.isfinite(jd).all():
             raise self.fault("must have finite dates, and one position for each.")
@@ -53,9 +54,12 @@ class TableSide(Side):
             raise self.fault(f"{fault} If no row was meant there, give the span, or delete what is no row.")
 
     def cautions(self) -> list[str]:
-        """Return a sentence on any text above or below the rows."""
-        fault = lines_fault([line for line in self._lines if not line.is_blank])
-        return [str(self.fault(f"{fault} No row of the span is missing there."))] if fault else []
+        """Return a sentence on any text above or below the rows, and one on velocities that cannot be right."""
+        text = lines_fault([line for line in self._lines if not line.is_blank])
+        faults = [text and f"{text} No row of the span is missing there."]
+        if self._velocity is not None:
+            faults.append(velocity_fault(self.jd, self._position, self._velocity))
+        return [str(self.fault(fault)) for fault in faults if fault]
 
     def dates_within(self, span: Span) -> Array:
         """Return the dates inside a span. Raises InputError if there are none."""

@@ -39,7 +39,7 @@ def compare(
         Option(
             "--candidate",
             metavar="FILE|MODULE:NAME",
-            help="Your own table, SPK file, stored theory or Python function, to be judged too.",
+            help="Your own table, SPK file, stored theory, Python function or 'command=PROGRAM', to be judged too.",
         ),
     ] = None,
     out: options.Out = None,

@@ -16,7 +16,8 @@ def explain(
     candidate: Annotated[
         str,
         Argument(
-            metavar="CANDIDATE", help="A table, an SPK file, a stored theory, or package.module:function."
+            metavar="CANDIDATE",
+            help="A table, an SPK file, a stored theory, package.module:function, or 'command=PROGRAM ARGUMENTS'.",
         ),
     ],
     body: Annotated[
@@ -59,7 +60,7 @@ def explain(
     from comparisons import explain as study
     from comparisons.candidates.battery import battery_case
     from comparisons.candidates.opening import idle_reading
-    from comparisons.candidates.sources import File, file_or_function
+    from comparisons.candidates.sources import File, NamedFunction, file_or_function
     from comparisons.report import check_folder
     from comparisons.report.tables import cells
 
@@ -77,8 +78,10 @@ def explain(
             raise hansen.InputError(f"--propagator describes a function, and {candidate} is a file.")
         chosen = candidate_name or (name if body is None else None)
         given = File(given.path, conventions | ({"name": chosen} if chosen else {}))
-    else:
-        given = replace(given, takes_orbit=propagator)
+    elif propagator:
+        if not isinstance(given, NamedFunction):
+            raise hansen.InputError("--propagator describes a function. A program is given the dates alone.")
+        given = replace(given, takes_orbit=True)
     orbit = None if case is None else battery_case(case).orbit
     if body is not None:
         describes_body = options.is_file(body) and (not is_table or body == candidate)

@@ -1,7 +1,7 @@
 """Running a command in a child process, so that only hansen chooses the exit status.
 
 Compiled code can end a process with no exception: Fortran's STOP does so with 0, which would pass a gate, and
-a BLAS that is refused memory with 1, which would fail one.
+a BLAS that is refused memory with 1, which would fail one. The child leads a group of processes, which all end with it.
 """
 
 import mmap
@@ -9,17 +9,15 @@ import os
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from comparisons.candidates.guard import group_ended
 from comparisons.cli import output
 from comparisons.cli.status import Status
 
 _NO_STATUS = 255
-# A terminal sends Ctrl-C to both processes, so the child gets it twice within this time.
-_SAME_INTERRUPT_S = 1.0
 
 
 def can_watch() -> bool:
@@ -31,7 +29,6 @@ def watched(command: Callable[[], int]) -> int:
     """Run a command that returns a status in a child process. Both processes return the status to exit with."""
     told = mmap.mmap(-1, 1)
     told[0] = _NO_STATUS
-    lifeline, held = os.pipe()
     # Were this signal ignored, the child's end could not be waited for.
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     try:
@@ -39,8 +36,7 @@ def watched(command: Callable[[], int]) -> int:
     except OSError:
         return command()
     if child == 0:
-        os.close(held)
-        _follow_parent(lifeline)
+        os.setsid()
         own = os.getpid()
         status = command()
         if os.getpid() == own:  # Not a process that the user's code forked.
@@ -49,37 +45,27 @@ def watched(command: Callable[[], int]) -> int:
 
     def forward(number: int, _: Any) -> None:
         with suppress(ProcessLookupError):
-            os.kill(child, number)
+            # The whole group gets Ctrl-C, as it would from a terminal: the child may be waiting for one of them.
+            (os.killpg if os.getpgid(child) == child else os.kill)(child, number)
+
+    def pause(*_: Any) -> None:
+        """Pass on Ctrl-Z, which a terminal sends to this process alone."""
+        with suppress(ProcessLookupError):
+            os.killpg(child, signal.SIGSTOP)
+            os.kill(os.getpid(), signal.SIGSTOP)
+            os.killpg(child, signal.SIGCONT)
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, forward)
-    code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    signal.signal(signal.SIGTSTP, pause)
+    with group_ended(child):
+        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     if told[0] != _NO_STATUS:
         return told[0]
     status, cause = _unannounced_end(code)
     with suppress(OSError):
         output.say(f"Error: {cause}")
     return status
-
-
-def _follow_parent(lifeline: int) -> None:
-    """End this process when its parent is killed, and take each Ctrl-C once."""
-    last = -_SAME_INTERRUPT_S
-
-    def interrupt(*_: Any) -> None:
-        nonlocal last
-        if time.monotonic() - last > _SAME_INTERRUPT_S:
-            last = time.monotonic()
-            raise KeyboardInterrupt
-
-    def wait() -> None:
-        os.read(lifeline, 1)
-        os.kill(os.getpid(), signal.SIGTERM)
-
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, interrupt)
-    with suppress(RuntimeError):
-        threading.Thread(target=wait, daemon=True).start()
 
 
 def _unannounced_end(code: int) -> tuple[int, str]:

@@ -5,12 +5,15 @@ from pathlib import Path
 
 from comparisons.candidates.battery import case_of
 from comparisons.candidates.functions import import_name
-from comparisons.candidates.sources import CONVENTION_KEYS, File, NamedFunction, shown_path
-from comparisons.gates.gate import Gate, starts_from_body
+from comparisons.candidates.sources import CONVENTION_KEYS, Command, File, NamedFunction, shown_path
+from comparisons.gates.earth import MONTHLY
+from comparisons.gates.gate import Gate, is_word, starts_from_body
 
 
 def how_to_explain(gate: Gate, span: tuple[float, float]) -> str:
     """Return a sentence with the command, or failing that the call, that explains a gate's candidate."""
+    if is_word(gate.body, *MONTHLY):
+        return ""  # Nothing here integrates them, so nothing can explain them.
     dates = [repr(float(date)) for date in span]
     if starts_from_body(gate):
         return (
@@ -34,6 +37,8 @@ def _candidate_words(gate: Gate) -> list[str] | None:
     if isinstance(gate.candidate, File):
         path, reading = gate.candidate
         return [shown_path(path), *(word for key, value in reading.items() for word in (_flag(key), value))]
+    if isinstance(gate.candidate, Command):
+        return [f"command={gate.candidate}"]
     function = _function(gate)
     return [function.name, *["--propagator"] * function.takes_orbit] if function else None
 
@@ -60,7 +65,9 @@ def _body_words(gate: Gate) -> list[str] | None:
 
 
 def _search_path(gate: Gate) -> str:
-    """Return what a shell needs before the command, if a function's module is not in the current folder."""
+    """Return what a shell needs before the command, if a program or a function's module is in another folder."""
+    if isinstance(gate.candidate, Command) and gate.candidate.folder.resolve() != Path.cwd().resolve():
+        return f"cd {shlex.quote(shown_path(gate.candidate.folder))} && "
     function = _function(gate)
     if function is None or not function.folders or function.folders[0].resolve() == Path.cwd().resolve():
         return ""

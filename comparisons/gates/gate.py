@@ -12,14 +12,25 @@ import numpy as np
 
 import hansen
 from comparisons.candidates.battery import battery_case
-from comparisons.candidates.sources import CONVENTION_KEYS, File, NamedFunction, is_function_name
+from comparisons.candidates.sky import checked_code
+from comparisons.candidates.sources import (
+    CONVENTION_KEYS,
+    Command,
+    File,
+    NamedFunction,
+    command_from,
+    is_function_name,
+)
 from comparisons.dates import read_date, read_span
-from comparisons.residuals import STATISTICS
+from comparisons.gates.earth import MONTHLY
+from comparisons.residuals import STATISTICS, VELOCITY_STATISTICS
 from hansen.errors import InputError, near_misses
 from hansen.loading import named_bodies
 from hansen.model_options import SERIES_OPTIONS
 from hansen.studies import checked_kind
 
+_LIMITS = (*STATISTICS, *VELOCITY_STATISTICS)
+_SKY_LIMITS = ("max_arcsec", "rms_arcsec")
 # Each table below gives the types that a key's value may have. `object` means that it is checked later.
 _NUMBER = (int, float)
 _SIDE = object  # Text, a table of keys or, from Python, the object itself.
@@ -45,10 +56,11 @@ _KEYS: dict[str, Any] = {
     "span": object,
     "candidate": _SIDE,
     "against": _SIDE,
+    "observer": str,
     "ephemeris": (list, str),
     **_BUILD,
     **FORCES,
-    **dict.fromkeys(STATISTICS, _NUMBER),
+    **dict.fromkeys(_LIMITS, _NUMBER),
 }
 _FUNCTION_KEYS = {"function": str, "propagator": str}
 _KINDS = {str: "text in quotes", int: "a number", float: "a number", bool: "true or false", list: "a list"}
@@ -64,6 +76,7 @@ class Gate:
     candidate: None for the theory that `build` describes, "integration", or what `check` takes.
     against: "integration", "jpl", "jpl-model", or a table or an SPK file.
     model: the keywords of `hansen.Model` that the file gives.
+    observer: the code of the station from which angles are seen, or None for the Sun.
     """
 
     name: str
@@ -76,6 +89,7 @@ class Gate:
     against: Any
     build: Mapping[str, Any]
     model: Mapping[str, Any]
+    observer: str | None = None
 
     def __str__(self) -> str:
         return self.name
@@ -123,8 +137,8 @@ def gate_from(keys: Mapping[str, Any], folder: Path) -> Gate:
     hansen.Model(**model)
     gate = Gate(
         name=entry["name"],
-        limits={key: float(value) for key, value in entry.items() if key in STATISTICS},
-        body=source("body", named_bodies()),
+        limits={key: float(value) for key, value in entry.items() if key in _LIMITS},
+        body=source("body", (*named_bodies(), *MONTHLY)),
         body_name=entry.get("body_name"),
         epoch=read_date(entry["epoch"]) if "epoch" in entry else None,
         span=read_span(entry["span"]) if "span" in entry else None,
@@ -132,6 +146,7 @@ def gate_from(keys: Mapping[str, Any], folder: Path) -> Gate:
         against=source("against", REFERENCE_WORDS) if "against" in entry else "integration",
         build=build,
         model=model,
+        observer=checked_code(entry["observer"]) if "observer" in entry else None,
     )
     check_sense(gate)
     _refuse_contradictions(gate)
@@ -148,23 +163,26 @@ def _plain(value: Any) -> Any:
 
 
 def _source(key: str, value: Any, words: Collection[str], folder: Path) -> Any:
-    """Return one of `words`, a File, a NamedFunction, or an object that was given from Python."""
+    """Return one of `words`, a File, a NamedFunction, a Command, or an object that was given from Python."""
     if isinstance(value, str) and value.strip().casefold() in words:
         return value.strip().casefold()
     if not isinstance(value, str | dict):
         if not _takes_object(key, value):
-            others = " Give a function of Julian dates, a Theory or a file." if key == "candidate" else ""
-            raise InputError(f"{key} must be text in quotes, not {value!r:.60}.{others}")
+            advice = " Give a function of Julian dates, a Theory or a file." if key == "candidate" else ""
+            raise InputError(f"{key} must be text in quotes, not {value!r:.60}.{advice}")
         return value
     reading = (
         {name: _plain(each) for name, each in value.items()} if isinstance(value, dict) else {"path": value}
     )
+    if key == "candidate" and "command" in reading:
+        return command_from(reading, folder)
     if key == "candidate" and _FUNCTION_KEYS.keys() & reading:
         return _function(reading, folder)
     if key == "body" and "case" in reading:
         check_keys(reading, {"case": str})
         return battery_case(reading["case"]).orbit
-    check_keys(reading, {"path": str, **_READING, **(_FUNCTION_KEYS if key == "candidate" else {})})
+    others = {**_FUNCTION_KEYS, "command": list} if key == "candidate" else {}
+    check_keys(reading, {"path": str, **_READING, **others})
     if "path" not in reading:
         raise InputError(f"{key} needs a path.")
     given = reading.pop("path")
@@ -196,15 +214,24 @@ def _function(keys: Mapping[str, Any], folder: Path) -> NamedFunction:
 
 
 def check_sense(gate: Gate) -> None:
-    """Raise InputError for a gate that could never fail."""
+    """Raise InputError for a gate that could never fail, or whose result would mean nothing."""
     if not gate.limits:
-        raise InputError(f"It has no limit, so it could never fail. Give one of {', '.join(STATISTICS)}.")
-    check_keys(gate.limits, dict.fromkeys(STATISTICS, object))
+        raise InputError(f"It has no limit, so it could never fail. Give one of {', '.join(_LIMITS)}.")
+    check_keys(gate.limits, dict.fromkeys(_LIMITS, object))
     for key, limit in gate.limits.items():
         if not isinstance(limit, Real) or not 0 <= float(limit) < math.inf:
             raise InputError(f"{key} must be finite and not negative, not {limit}.")
     if _is_same(gate.candidate, gate.against):
         raise InputError("The candidate is its own reference, so the gate could never fail.")
+    if gate.observer is not None and (others := [key for key in gate.limits if key not in _SKY_LIMITS]):
+        raise InputError(f"An observer sees only angles. Give max_arcsec or rms_arcsec, and not {others[0]}.")
+    if gate.observer is not None and is_word(gate.body, "earth", "geocentre"):
+        raise InputError("The observer is on the Earth, so the Earth has no place on the sky.")
+    is_integrated = starts_from_body(gate) or is_word(gate.against, "integration", "jpl-model")
+    if is_integrated and is_word(gate.body, *MONTHLY):
+        raise InputError(
+            f'hansen does not integrate the {gate.body}. Give your own candidate, and against = "jpl" or a file.'
+        )
 
 
 def _is_same(candidate: Any, against: Any) -> bool:
@@ -252,7 +279,9 @@ def resolved(gate: Gate) -> Gate:
 
     def source(key: str, words: Collection[str]) -> Any:
         value = getattr(gate, key)
-        is_resolved = isinstance(value, File | NamedFunction) or (value is None and key != "against")
+        is_resolved = isinstance(value, File | NamedFunction | Command) or (
+            value is None and key != "against"
+        )
         return value if is_resolved else _source(key, _plain(value), words, Path.cwd())
 
     return replace(

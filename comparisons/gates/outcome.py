@@ -32,13 +32,22 @@ class WorstResidual(NamedTuple):
         return f"{start}, along-track {number(self.along_km)} km, normal {number(self.normal_km)} km"
 
 
+class WorstDate(NamedTuple):
+    """The Julian date in TDB at which the error of a velocity, or of a place on the sky, is largest."""
+
+    jd: float
+
+    def __str__(self) -> str:
+        return f"worst at {describe_date(self.jd)}"
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """What a gate measured, and any `error` that fails it whatever its limits. It is true only if it passed.
 
     subject: the files and model behind each side, the span and the number of dates, a line each.
     worst: for the first limit that is broken, or else the first limit.
-    warnings: keys that had no effect, and files that stood in for others.
+    warnings: keys that had no effect, files that stood in for others, and doubtful rows of a table.
     advice: for a failed gate, how to find the cause.
     """
 
@@ -47,7 +56,7 @@ class Outcome:
     measured: Mapping[str, float] = field(default_factory=dict)
     subject: str = ""
     error: str | None = None
-    worst: WorstResidual | None = None
+    worst: WorstResidual | WorstDate | None = None
     warnings: tuple[str, ...] = ()
     advice: str = ""
 

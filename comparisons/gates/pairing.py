@@ -5,17 +5,22 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import hansen
 from comparisons.candidates import naming
-from comparisons.candidates.judging import own_span, require_cover
+from comparisons.candidates.judging import own_span, require_cover, track_residuals
 from comparisons.candidates.naming import Span
 from comparisons.candidates.opening import open_side
-from comparisons.candidates.sides import IntegrationSide, JplModelSide, JplSide, Side, TheorySide
-from comparisons.candidates.sources import File, NamedFunction, shown_path
+from comparisons.candidates.sides import CalledSide, IntegrationSide, JplModelSide, JplSide, Side, TheorySide
+from comparisons.candidates.sky import Station, directions
+from comparisons.candidates.sources import Command, File, NamedFunction, shown_path
 from comparisons.candidates.tables import TableSide
+from comparisons.candidates.velocities import M_S_PER_AU_D
 from comparisons.dates import describe_span
-from comparisons.gates import idle
+from comparisons.gates import earth, idle
 from comparisons.gates.gate import Gate, is_word, starts_from_body
+from comparisons.residuals import VELOCITY_STATISTICS, Residuals, Track, residuals
 from comparisons.trials import describe_fully
 from hansen.constants import Array
 from hansen.errors import InputError
@@ -43,13 +48,27 @@ class GateSides:
         body = self.gate.body
         if body is None or isinstance(body, hansen.Orbit):
             return body
+        if is_word(body, *earth.MONTHLY):
+            return earth.monthly_orbit(body, self.gate.epoch, self._ephemeris)
         source, reading = body if isinstance(body, File) else (body, {})
         keywords: dict[str, Any] = {"name": self.gate.body_name, **reading}
         return hansen.load_orbit(source, epoch=self.gate.epoch, ephemeris=self._ephemeris, **keywords)
 
+    @property
+    def _body_name(self) -> str | None:
+        """The ephemeris's name for the body, once that is known."""
+        orbit = vars(self).get("orbit") or vars(self).get("_body")
+        return orbit.body if orbit else None
+
     def _open(self, source: Any) -> Side:
         orbit = self._body
-        return open_side(source, body=orbit.body if orbit else None, ephemeris=self._ephemeris, orbit=orbit)
+        return open_side(
+            source,
+            body=orbit.body if orbit else None,
+            ephemeris=self._ephemeris,
+            orbit=orbit,
+            observer=self.gate.observer,
+        )
 
     @cached_property
     def _given(self) -> Side | None:
@@ -125,12 +144,32 @@ class GateSides:
         if not self._follows_reference():
             for side in filter(None, (given, reference)):
                 require_cover(side, span)
+        if not tables and self._body_name in earth.MONTHLY:
+            return earth.monthly_dates(span)
         if not tables:
             return reference.sampled_dates(self._sampling_orbit(), span)
         # Only a span that is given excuses a row from being judged.
         if len(dates := tables[0].dates_within(self.gate.span or tables[0].span)) < 2:
             raise tables[0].fault("has only one date to judge by, and at least two are needed.")
         return dates
+
+    def residuals(self, own: Track, candidate: Side) -> Residuals:
+        """Return the residuals of a side's track from the reference, in the quantities that the gate limits."""
+        tabulated = isinstance(candidate, TableSide) or isinstance(self.reference, TableSide)
+        truth = replace(self.reference.at(own.jd), tabulated=tabulated)
+        if self.gate.observer is not None:
+            station = Station(self.gate.observer, own.jd)
+            seen = replace(truth, position=_seen(self.reference, truth, station), velocity=None)
+            return residuals(_seen(candidate, own, station), seen)
+        found = track_residuals(own, truth)
+        if self.gate.limits.keys().isdisjoint(VELOCITY_STATISTICS):
+            return found
+        difference = _velocity(candidate, own, "the limit") - _velocity(self.reference, truth, "the limit")
+        return replace(found, velocity_m_s=np.linalg.norm(difference, axis=1) * M_S_PER_AU_D)
+
+    def other_earth(self) -> str | None:
+        """Return a sentence if the candidate seems to be the Earth's centre for the barycentre, or the reverse."""
+        return earth.other_earth(self._body_name, self.candidate.at(self.dates))
 
     def _follows_reference(self) -> bool:
         """Tell whether, with no span given, the candidate answers for every row of a reference table."""
@@ -190,7 +229,12 @@ class GateSides:
         if self._theory_sets_model():
             lines[1] += " which is the candidate's own model,"
         count = f"{len(known['dates']):,} dates" if "dates" in known else "no dates judged"
-        return "\n".join([*lines, f"{describe_span(span)}, {count}" if span else count])
+        lines.append(f"{describe_span(span)}, {count}" if span else count)
+        if self.gate.observer is not None:
+            lines.append(f"Angles are between astrometric places, seen from station {self.gate.observer}.")
+        if self._body_name == "earth":
+            lines.append(f"Here the Earth is {earth.MEANINGS['earth']}.")
+        return "\n".join(lines)
 
     def _theory_sets_model(self) -> bool:
         theory = vars(self).get("_theory")
@@ -202,6 +246,8 @@ class GateSides:
             return shown_path(source.path)
         if isinstance(source, NamedFunction):
             return f"the function {source.name}"
+        if isinstance(source, Command):
+            return f"the program {source}"
         if source is not None:
             return _WORDS.get(source, source) if isinstance(source, str) else f"{source!r:.60}"
         kind = describe_fully(**{key: value for key, value in self.gate.build.items() if key in _KIND_KEYS})
@@ -234,6 +280,22 @@ class GateSides:
                 ': "jpl" means the installed files only. To judge by another, give its path as `against`'
             )
         return found + idle.no_effect(["ephemeris"] * bool(unread), reason)
+
+
+def _velocity(side: Side, track: Track, purpose: str) -> Array:
+    if track.velocity is None:
+        advice = " Give six numbers for each date: the position in au, and the velocity in au/day."
+        raise side.fault(
+            f"gives no velocities, which {purpose} needs.{advice * isinstance(side, CalledSide)}"
+        )
+    return track.velocity
+
+
+def _seen(side: Side, track: Track, station: Station) -> Array:
+    """Return a side's astrometric directions from a station."""
+    if side.on_sky:
+        return track.position
+    return directions(station.places_deg(track.position, _velocity(side, track, "the light time")))
 
 
 def _described(side: Side, span: Span | None) -> str:
