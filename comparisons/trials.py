@@ -10,7 +10,8 @@ from typing import Any
 
 import hansen
 import integrators
-from comparisons.residuals import Residuals, follow_passages, residuals, sample_dates
+from comparisons.approaches import resolved_path
+from comparisons.residuals import Residuals, residuals
 
 __all__ = ["Trial", "attempt", "describe", "integration", "judge"]
 
@@ -85,10 +86,8 @@ def describe_theory(theory: "hansen.Theory") -> str:
 def integration(
     orbit: "hansen.Orbit", model: "hansen.Model", span: tuple[float, float], count: int = 2000
 ) -> "integrators.Trajectory":
-    """Return the Cartesian integration over a span of Julian dates, at dates that resolve its perihelia."""
-    path = integrators.integrate(orbit, model, sample_dates(orbit, span, count))
-    dates = follow_passages(path, orbit.mu_au3_d2)
-    return path if len(dates) == len(path.jd) else integrators.integrate(orbit, model, dates)
+    """Return the Cartesian integration over a span, at dates that resolve its perihelia and close approaches."""
+    return resolved_path(lambda jd: integrators.integrate(orbit, model, jd), orbit, span, model, count)
 
 
 def judge(candidate: Any, references: Mapping[str, Any]) -> dict[str, Residuals]:

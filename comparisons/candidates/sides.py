@@ -9,6 +9,7 @@ import numpy as np
 
 import hansen
 import integrators
+from comparisons.approaches import resolved_path
 from comparisons.candidates import naming
 from comparisons.candidates.functions import ANSWERS, describe_function, numbers_from, users_code
 from comparisons.candidates.naming import Span
@@ -18,7 +19,7 @@ from comparisons.candidates.repeating import asked_again
 from comparisons.candidates.sky import directions
 from comparisons.candidates.sources import Command
 from comparisons.dates import describe_span
-from comparisons.residuals import Track, follow_passages, sample_dates
+from comparisons.residuals import Track
 from comparisons.trials import describe_theory
 from hansen.constants import Array
 from hansen.errors import InputError
@@ -52,8 +53,8 @@ class Side(ABC):
         return self._last
 
     def sampled_dates(self, orbit: "hansen.Orbit", span: Span) -> Array:
-        """Return dates over a span that resolve this trajectory's perihelion passages."""
-        return follow_passages(self.at(sample_dates(orbit, span)), orbit.mu_au3_d2)
+        """Return dates over a span that resolve this trajectory's perihelia and close approaches."""
+        return resolved_path(self.at, orbit, span).jd
 
     def fault(self, predicate: str) -> InputError:
         """Return the error whose message is a sentence about this side."""
@@ -177,6 +178,9 @@ class IntegrationSide(Side):
 
     def describe(self, span: Span) -> str:
         return f"{self.name} {self._origin}, under {naming.describe_model(self._orbit, self.model, span)}"
+
+    def sampled_dates(self, orbit: "hansen.Orbit", span: Span) -> Array:
+        return resolved_path(self.at, orbit, span, self.model).jd
 
     def spk_files(self, span: Span) -> list[Path]:
         return naming.perturbers_files(self._orbit, self.model, span)

@@ -21,6 +21,7 @@ from comparisons.explain.mistakes import FITTED_PRICE, Hypothesis
 from comparisons.explain.searching import FLOOR_AU, Account, Search
 from comparisons.explain.selecting import least_squares
 from comparisons.residuals import Residuals, Track, residuals, sample_dates
+from comparisons.trials import integration
 from hansen.constants import AU_KM, YEAR_D, Array
 from hansen.errors import InputError
 from hansen.orbits.times import as_jd, describe_date
@@ -125,7 +126,8 @@ def explain(
     origin = "its state" if orbit else "the candidate's own state"
     orbit = orbit or _own_orbit(side)
     span = _span(span, side, orbit)
-    model, jd = model.acting_on(orbit), _dates(side, orbit, span)
+    model = model.acting_on(orbit)
+    jd = _dates(side, orbit, model, span)
     position = side.at(jd).position
     logging.getLogger("hansen").info("%s: trying mistakes at %s dates", orbit.name, f"{len(jd):,}")
     truth = integrators.integrate(orbit, model, jd)
@@ -169,17 +171,20 @@ def _span(given: Any, side: Side, orbit: "hansen.Orbit") -> Span:
     return span
 
 
-def _dates(side: Side, orbit: "hansen.Orbit", span: Span) -> Array:
+def _dates(side: Side, orbit: "hansen.Orbit", model: "hansen.Model", span: Span) -> Array:
+    """Return dates over the span, and more about each close approach. A table's are among its own."""
+    jd = sample_dates(orbit, span, _DATES)
+    close = np.setdiff1d(integration(orbit, model, span, _DATES).jd, jd)
     if isinstance(side, TableSide):
         jd = np.unique(side.dates_within(span))
-    else:
-        try:
-            jd = sample_dates(orbit, span, _DATES)
-        except hansen.UnboundOrbitError:
-            jd = np.linspace(*span, _DATES)
+        close = jd[np.minimum(np.searchsorted(jd, close), len(jd) - 1)]
     if not (jd != orbit.epoch).any():
         raise side.fault("has no date but the epoch, so it has no motion to explain.")
-    return jd[np.unique(np.linspace(0, len(jd) - 1, _MOST_DATES).round().astype(int))]
+    return np.union1d(_thinned(jd), _thinned(close))
+
+
+def _thinned(jd: Array) -> Array:
+    return jd[np.linspace(0, len(jd) - 1, min(len(jd), _MOST_DATES)).round().astype(int)]
 
 
 def _established(search: Search, needed: float) -> tuple[list[Cause], Array]:
