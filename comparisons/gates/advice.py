@@ -1,6 +1,7 @@
 """What a failed gate says about finding the cause."""
 
 import shlex
+from contextlib import chdir
 from pathlib import Path
 
 from comparisons.candidates.battery import case_of
@@ -20,13 +21,22 @@ def how_to_explain(gate: Gate, span: tuple[float, float]) -> str:
             "To see why: hansen compare splits this body's error into series, orders and force model; and hansen "
             "explain names the missing forces of a theory that hansen build has stored."
         )
+    folder = gate.candidate.folder if isinstance(gate.candidate, Command) else Path.cwd()
+    if folder.resolve() != Path.cwd().resolve():
+        move = f"cd {shlex.quote(shown_path(folder))} && "
+        with chdir(folder):
+            return _explaining(gate, dates, move)
+    return _explaining(gate, dates, _search_path(gate))
+
+
+def _explaining(gate: Gate, dates: list[str], prefix: str) -> str:
     candidate, body = _candidate_words(gate), _body_words(gate)
     if candidate is None or body is None:
         call = f"comparisons.explain.explain(candidate, orbit, span=({', '.join(dates)}))"
         return f"To see why, use hansen explain, which in Python is {call}."
     files = [word for path in gate.model.get("ephemeris", ()) for word in ("--ephemeris", shown_path(path))]
     command = shlex.join(["hansen", "explain", *candidate, *body, "--span", *dates, *files])
-    return f"To see why: {_search_path(gate)}{command}"
+    return f"To see why: {prefix}{command}"
 
 
 def _function(gate: Gate) -> NamedFunction | None:
@@ -65,9 +75,7 @@ def _body_words(gate: Gate) -> list[str] | None:
 
 
 def _search_path(gate: Gate) -> str:
-    """Return what a shell needs before the command, if a program or a function's module is in another folder."""
-    if isinstance(gate.candidate, Command) and gate.candidate.folder.resolve() != Path.cwd().resolve():
-        return f"cd {shlex.quote(shown_path(gate.candidate.folder))} && "
+    """Return what a shell needs before the command, if a function's module is not in the current folder."""
     function = _function(gate)
     if function is None or not function.folders or function.folders[0].resolve() == Path.cwd().resolve():
         return ""
