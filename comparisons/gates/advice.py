@@ -32,10 +32,12 @@ def how_to_explain(gate: Gate, span: tuple[float, float]) -> str:
 def _explaining(gate: Gate, dates: list[str], prefix: str) -> str:
     candidate, body = _candidate_words(gate), _body_words(gate)
     if candidate is None or body is None:
-        call = f"comparisons.explain.explain(candidate, orbit, span=({', '.join(dates)}))"
+        observer = f', observer="{gate.observer}"' if gate.observer else ""
+        call = f"comparisons.explain.explain(candidate, orbit, span=({', '.join(dates)}){observer})"
         return f"To see why, use hansen explain, which in Python is {call}."
     files = [word for path in gate.model.get("ephemeris", ()) for word in ("--ephemeris", shown_path(path))]
-    command = shlex.join(["hansen", "explain", *candidate, *body, "--span", *dates, *files])
+    station = ["--observer", gate.observer] if gate.observer else []
+    command = shlex.join(["hansen", "explain", *candidate, *body, "--span", *dates, *station, *files])
     return f"To see why: {prefix}{command}"
 
 

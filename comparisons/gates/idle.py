@@ -40,6 +40,14 @@ def idle_keys(gate: Gate) -> list[str]:
     for source in (gate.body, gate.candidate, gate.against):
         if isinstance(source, File):
             found += no_effect(*idle_reading(source))
+    for source in (gate.candidate, gate.against) if gate.observer else ():
+        if (
+            isinstance(source, File)
+            and not is_spk_file(source.path)
+            and not hansen.is_theory_file(source.path)
+        ):
+            keys = [key for key in source.reading if key in ("centre", "name")]
+            found += no_effect(keys, f"{shown_path(source.path)} is read as one body's places on the sky")
     if gate.candidate is not None:
         found += no_effect(gate.build, "a candidate is given and nothing is built")
     if not integrates(gate):

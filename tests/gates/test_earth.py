@@ -116,7 +116,9 @@ def test_a_horizons_observer_table_stands_on_either_side():
     assert 0.01 < check("seen.txt", **SKY, max_arcsec=0.03).measured["max_arcsec"] < 0.03
     assert check(places, against="seen.txt", observer="500", max_arcsec=0.03)
     assert check("integration", body="juno", against="seen.txt", observer="500", max_arcsec=0.03)
-    with pytest.raises(AssertionError, match="limit 1  FAIL"):
+    with pytest.warns(hansen.HansenWarning, match="centre has no effect"):
+        check({"path": "seen.txt", "centre": "sun"}, **SKY, max_arcsec=1)
+    with pytest.raises(AssertionError, match=r"(?s)limit 1  FAIL.*hansen explain .* --observer 500"):
         check("seen.txt", **SKY | {"body": "vesta"}, max_arcsec=1)
     with pytest.raises(AssertionError, match="covers only"):
         check("seen.txt", **SKY | {"span": (2000, 2002)}, max_arcsec=1)
