@@ -1,19 +1,53 @@
 """The two routes side by side, as the suite reports them."""
 
 import json
+import math
 from dataclasses import replace
 
 import pytest
 
 import hansen
-from comparisons.report import write_report
+from comparisons.report import check_form, write_report
 from comparisons.suites import Options, run_suite
+from comparisons.suites.chapter import measuring, wording
 from comparisons.suites.chapter.measuring import side_by_side
 
 
 @pytest.fixture(scope="module")
-def report():
-    return run_suite("chapter")
+def measured():
+    return measuring.measure(Options())
+
+
+@pytest.fixture(scope="module")
+def report(measured):
+    return wording.report(measured)
+
+
+def words(measured, **changes):
+    """Return what the page claims of Saturn alone, with some of its measurements changed."""
+    outcomes = {"Juno": "Too near.", "Saturn": replace(measured.outcomes["Saturn"], **changes)}
+    check_form(report := wording.report(replace(measured, outcomes=outcomes)))
+    return " ".join([report.abstract, *report.findings, *report.limits])
+
+
+@pytest.mark.slow
+def test_the_page_has_the_form(report):
+    check_form(report)
+
+
+@pytest.mark.slow
+def test_agreement_is_claimed_only_where_it_was_found(measured):
+    pairings = measured.outcomes["Saturn"].pairings
+    assert "agree to" in words(measured) and "cannot be checked for Juno. Too near." in words(measured)
+    assert "agree to" not in words(measured, pairings=[replace(each, value_arcsec=0.1) for each in pairings])
+    text = words(measured, pairings=[replace(each, terms=None, value_arcsec=math.nan) for each in pairings])
+    assert "no series to compare" in text and "agree to" not in text
+
+
+@pytest.mark.slow
+def test_the_third_order_is_blamed_only_if_small_masses_remove_the_difference(measured):
+    assert "third order's doing" in words(measured)
+    assert "third order's doing" not in words(measured, mutual={1.0: 0.5, 3e-4: 0.4})
 
 
 @pytest.mark.parametrize("body", ["Juno", "Saturn"])
@@ -61,6 +95,7 @@ def test_a_term_missing_from_either_route_is_a_difference(first):
 def test_a_users_orbit_is_reported_under_the_heaviest_perturber(tmp_path):
     orbit = replace(hansen.load_orbit("vesta"), name="my $rock$")
     report = run_suite("chapter", Options(orbit, hansen.Model(["uranus", "saturn"]), quick=True))
+    check_form(report)
     write_report(report, tmp_path)
     found = json.loads((tmp_path / "results.json").read_text())["results"]["bodies"]["my $rock$"]
     assert found["perturber"] == "saturn"

@@ -19,10 +19,6 @@ def reduction_figure(studies: Sequence[Study]) -> Figure:
             xlabel="Years from the epoch", ylabel="Error of the reduction (″)", yscale="log", xlim=(0, None)
         )
         axes.set_ylim(bottom=CLAIM_ARCSEC * 1e-7)
-        axes.legend(loc="upper left")
+        sheet.legend(loc="outside upper center", ncols=3)
 
-    return Figure(
-        "reduction",
-        "The largest error of the reduction, equation (34), within so many years of the epoch.",
-        draw,
-    )
+    return Figure("reduction", "", draw, aspect=0.4)

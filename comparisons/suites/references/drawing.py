@@ -24,4 +24,4 @@ def tolerance_figure(steps: list[StepErrors], *, rebound: bool) -> Figure:
         axes.set(xlabel="Tolerance of DOP853", ylabel=f"Largest angle from {against} (″)")
         sheet.legend(loc="outside right center")
 
-    return Figure("tolerance", f"The integrator's largest angle from {against}, against its tolerance.", draw)
+    return Figure("tolerance", "", draw)

@@ -1,118 +1,109 @@
-"""The findings, tables and text of the suite `references`."""
+"""The report of the suite `references`: its tables, and the values that page.md.jinja words."""
 
-import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from comparisons.dates import describe_span
-from comparisons.report import Block, Report, Section, Table, arcsec, ephemerides_used, listed
+from comparisons.candidates.naming import describe_model
+from comparisons.report import Report, Table, ephemerides_used, page_report
+from comparisons.report.values import Exhibit
 from comparisons.suites.references.drawing import tolerance_figure
-from comparisons.suites.references.force_ladder.wording import part as ladder_part
-from comparisons.suites.references.jpl_remainder.wording import part as remainder_part
-from comparisons.suites.references.measuring import ReferencesMeasured, StepErrors
-from comparisons.suites.shared import phrases
+from comparisons.suites.references.force_ladder.drawing import forces_figure
+from comparisons.suites.references.force_ladder.measuring import rung_labels
+from comparisons.suites.references.jpl_remainder.drawing import remainder_figure
+from comparisons.suites.references.jpl_remainder.measuring import CLEAR_JUMP_RATIO, SERIES, THEORY
+from comparisons.suites.references.measuring import ReferencesMeasured
 from hansen.constants import YEAR_D
+from hansen.jpl import ASTEROIDS
+
+_PAGE = Path(__file__).with_name("page.md.jinja")
 
 
 def report(found: ReferencesMeasured) -> Report:
     """Return the suite's report."""
-    model, spans, table = found.model, found.spans, _steps_table(found.steps)
-    ladder, remainder = ladder_part(found.ladder), remainder_part(found.remainders)
-    whole = min(span[0] for span in spans.values()), max(span[1] for span in spans.values())
-    lengths = {round((end - start) / YEAR_D, 1) for start, end in spans.values()}
-    over = f"Over {' to '.join(f'{each:g}' for each in sorted({min(lengths), max(lengths)}))} years"
-    steps = _steps_findings(found.steps, f"{over} under {phrases.perturbers(model)}", rebound=found.rebound)
-    forces = [f"{over}, {each[0].lower()}{each[1:]}" for each in ladder.findings]
-    return Report(
-        "How far the references can be trusted",
-        [*steps, *forces, *remainder.findings],
-        question="How far can the integration that judges the theories be trusted, and why does it differ from JPL?",
-        abstract="Every theory in these reports is judged by a numerical integration. We test its steps against other "
-        f"integrations, and its forces against JPL's ephemerides. {steps[0]} {forces[0]}",
-        interpretation=[
-            f"The integrator puts its own error at up to {arcsec(max(each.estimate for each in found.steps), 2)} for "
-            "these orbits, so it cannot measure a theory's error that is smaller. A theory's angle from JPL also holds "
-            "the forces that its model lacks, which the tables give one by one.",
-            *remainder.interpretation,
+    spans, ladder = found.spans.values(), found.ladder
+    whole = min(span[0] for span in spans), max(span[1] for span in spans)
+    steps = pd.DataFrame(
+        [
+            (each.orbit.name, each.orbit.elements.e, each.ias15, each.exact, each.estimate)
+            for each in found.steps
         ],
-        method=[
-            "The judge is SciPy's DOP853 on the heliocentric Cartesian equations. It is set beside REBOUND's "
-            "IAS15 on the same equations, which tests the steps, and beside Hansen's exact equations, which "
-            "share only the disturbing force. The forces themselves are tested against JPL. Every error is the "
-            "largest heliocentric angle, at dates that resolve each perihelion passage.",
-            "The steps are tested under "
-            f"{listed(['the Sun', *(name.capitalize() for name in model.names)])}, with "
-            f"the motion “{model.motion}”, {'with' if model.relativity else 'without'} relativity. The "
-            "spans are: "
-            f"{'; '.join(f'{name}, {describe_span(span)}' for name, span in spans.items())}.",
-        ],
-        sections=[
-            Section("Steps and rounding", _steps_blocks(found.steps, table, found.rebound)),
-            *ladder.sections,
-            *remainder.sections,
-        ],
-        limits=[
-            "JPL's trajectories are themselves integrations. Agreement with them tests forces and "
-            "constants, not the sky.",
-            "A close encounter magnifies every error, so these figures do not carry over to other orbits "
-            "or longer "
-            "spans. Each integration estimates its own error.",
-            *remainder.limits,
-        ],
-        references=("brouwer1961", "park2021", "hairer1993", "rein2015"),
-        inputs={
-            "model": model,
-            "spans": spans,
-            "orbits": found.orbits,
+        columns=["Body", "e", "From IAS15 (″)", "From Hansen's equations (″)", "Own estimate (″)"],
+    )
+    return page_report(
+        _PAGE,
+        _values(found),
+        [Table("steps", "", steps, formats={"e": ".3f"}), *_exhibits(found)],
+        inputs={"model": found.model, "spans": found.spans, "orbits": found.orbits},
+        results={
+            "steps": steps,
+            "forces": {"from_jpl_arcsec": ladder.errors, "effect_arcsec": ladder.effects},
+            "remainder": {
+                each.name: {"arcsec": each.angles, "jump": each.jump, "failure": each.failure}
+                for each in found.remainders.bodies
+            },
         },
-        results={"steps": table, "forces": ladder.results, "remainder": remainder.results},
-        ephemerides=ephemerides_used(model, whole) | ephemerides_used(found.fullest, found.fullest_span),
+        ephemerides=ephemerides_used(found.model, whole)
+        | ephemerides_used(found.fullest, found.fullest_span),
     )
 
 
-def _steps_table(steps: list[StepErrors]) -> pd.DataFrame:
-    rows = [(each.orbit.name, each.orbit.elements.e, each.ias15, each.exact, each.estimate) for each in steps]
-    return pd.DataFrame(
-        rows, columns=["Body", "e", "From IAS15 (″)", "From Hansen's equations (″)", "Own estimate (″)"]
-    )
+def _values(found: ReferencesMeasured) -> dict[str, Any]:
+    errors, orbit, remainders = found.ladder.errors, found.steps[0].orbit, found.remainders.bodies
+    span = found.spans[orbit.name]
+    planets = {name: each.get("the lunar term", each["relativity"]) for name, each in errors.items()}
+    effects = found.ladder.effects[next(iter(found.ladder.effects))]
+    lesser = list(effects.items())[list(effects).index("relativity") :]
+    return {
+        "steps": found.steps,
+        "rebound": found.rebound,
+        "covered": all(each.estimate >= each.ias15 for each in found.steps),
+        "forces": describe_model(orbit, found.model.acting_on(orbit), span),
+        "spans": list(dict.fromkeys(found.spans.values())),
+        "years": (span[1] - span[0]) / YEAR_D,
+        "errors": errors,
+        "effects": found.ladder.effects,
+        "phases": found.ladder.phases,
+        "planets": list(planets.values()),
+        "fullest": [list(each.values())[-1] for each in errors.values()],
+        "by_asteroids": [name for name in errors if _with_asteroids(errors[name]) < planets[name] / 2],
+        "largest_lesser": max(lesser, key=lambda item: item[1]),
+        "asteroids": len(set(found.fullest.names) & set(ASTEROIDS)),
+        "remainders": remainders,
+        "tolerance": found.remainders.tolerance_arcsec,
+        "jumps": [each for each in remainders if each.jump.get("Ratio", 0) >= CLEAR_JUMP_RATIO],
+        "jump_ratio": CLEAR_JUMP_RATIO,
+        "THEORY": THEORY,
+        "SERIES": SERIES,
+    }
 
 
-def _steps_findings(steps: list[StepErrors], setting: str, *, rebound: bool) -> list[str]:
-    def worst(name: str) -> str:
-        each = max(
-            (each for each in steps if math.isfinite(getattr(each, name))),
-            key=lambda each: getattr(each, name),
-        )
-        return f"{arcsec(getattr(each, name), 2)} ({each.orbit.name})"
-
-    bodies = steps[0].orbit.name if len(steps) == 1 else f"{len(steps)} bodies"
-    if rebound:
-        covered = sum(each.estimate >= each.ias15 for each in steps)
-        findings = [
-            f"{setting}, for {bodies}, the integrator differs from REBOUND's IAS15 by at most {worst('ias15')}; "
-            f"its own error estimate covers the difference for {covered} of {len(steps)}."
-        ]
-    else:
-        findings = [
-            f"{setting}, for {bodies}, the integrator puts its own error at no more than {worst('estimate')}; "
-            "IAS15 was not run, as the extra “rebound” is not installed."
-        ]
-    if any(each.failure is None for each in steps):
-        findings.append(
-            f"There it differs from the integration of Hansen's exact equations by at most {worst('exact')}."
-        )
-    return findings
-
-
-def _steps_blocks(steps: list[StepErrors], table: pd.DataFrame, rebound: bool) -> list[Block]:
-    return [
-        Table(
-            "steps",
-            "The integrator at its default tolerance: its largest angle from two other integrations, and "
-            "its estimate of its own error.",
-            table,
-            formats={"e": ".3f"},
-        ),
-        tolerance_figure(steps, rebound=rebound),
-        *(f"{each.orbit.name}: {each.failure}" for each in steps if each.failure),
+def _with_asteroids(errors: dict[str, float]) -> float:
+    """Return a body's angle from JPL at the last rung before Pluto's, which has all the asteroids."""
+    return [error for rung, error in errors.items() if rung not in ("Pluto", "the Moon apart", "A1, A2, A3")][
+        -1
     ]
+
+
+def _exhibits(found: ReferencesMeasured) -> Iterator[Exhibit]:
+    ladder, remainders = found.ladder, found.remainders.bodies
+    yield tolerance_figure(found.steps, rebound=found.rebound)
+    yield _by_force("effects", ladder.effects)
+    if ladder.errors:
+        yield _by_force("from-jpl", ladder.errors)
+        yield forces_figure(ladder.errors)
+    for phases in ladder.phases.values():
+        yield Table("lunar-phase", "", phases)
+    if remainders:
+        angles = pd.DataFrame({each.name: each.angles for each in remainders})
+        yield Table("remainder", "", angles.rename_axis("Largest angle (″)").reset_index())
+        yield remainder_figure(remainders)
+    if jumps := [{"Body": each.name, **each.jump} for each in remainders if each.jump]:
+        yield Table("jumps", "", pd.DataFrame(jumps), formats={"Year": ".1f"})
+
+
+def _by_force(name: str, columns: dict[str, dict[str, float]]) -> Table:
+    data = pd.DataFrame(columns, index=rung_labels(columns))
+    return Table(name, "", data.rename_axis("Force added").reset_index())

@@ -21,9 +21,4 @@ def forces_figure(errors: dict[str, dict[str, float]]) -> Figure:
         axes.set(xlabel="Force added", ylabel="Largest angle from JPL (″)")
         sheet.legend(loc="outside right center")
 
-    return Figure(
-        "forces",
-        "The integration's largest angle from JPL, as forces are added from left to right.",
-        draw,
-        aspect=0.5,
-    )
+    return Figure("forces", "", draw)

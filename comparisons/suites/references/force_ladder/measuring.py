@@ -19,7 +19,7 @@ from hansen.orbits import Orbit
 
 # The Moon's phase repeats in this many days.
 _SYNODIC_MONTH_D = 29.53
-PHASES = 8
+_PHASES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,7 @@ def _lunar_phases(orbit: Orbit, given: Model, span: Span) -> pd.DataFrame:
     """Start the Earth at several phases of the Moon: a mean term leaves a drift that depends on the phase."""
     model, rows = Model(ephemeris=given.ephemeris), []
     end = max(span, key=lambda date: (abs(date - orbit.epoch), date))
-    for days in np.arange(PHASES) * _SYNODIC_MONTH_D / PHASES:
+    for days in np.arange(_PHASES) * _SYNODIC_MONTH_D / _PHASES:
         start = hansen.load_orbit("earth", epoch=orbit.epoch + days, ephemeris=given.ephemeris)
         jpl = jpl_track(start, model, np.array([end]))
         drifts = []

@@ -23,9 +23,4 @@ def remainder_figure(found: Sequence[Remainder]) -> Figure:
         grid[0, 0].set_ylabel("Along the track (km)")
         grid[1, 0].set_ylabel("Semi-major axis (km)")
 
-    caption = (
-        "JPL less the integration with every force here, along the track and in the osculating semi-major axis. "
-        f"A vertical line marks a body's largest jump, if that is at least {CLEAR_JUMP_RATIO} times the usual "
-        "yearly change."
-    )
-    return Figure("remainder", caption, draw, aspect=0.5)
+    return Figure("remainder", "", draw, aspect=0.5)

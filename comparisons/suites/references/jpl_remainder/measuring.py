@@ -43,10 +43,9 @@ class Remainder:
 
 @dataclass(frozen=True, eq=False)
 class RemaindersMeasured:
-    """Each body's remainder, and the asteroids that were among the perturbers."""
+    """Each body's remainder, and the tolerance of its piecewise solution."""
 
     bodies: list[Remainder]
-    asteroids: list[str]
     tolerance_arcsec: float = DEFAULT_TOLERANCE_ARCSEC
 
 
@@ -58,11 +57,11 @@ def measure(
         (orbit, span) for orbit, span in cases if not orbit.mass and jpl_track(orbit, given, np.array(span))
     ]
     if not cases:
-        return RemaindersMeasured([], [])
+        return RemaindersMeasured([])
     asteroids = held_asteroids(given, with_epoch(*cases[0]))
     model = Model([*PLANETS, *asteroids], ephemeris=given.ephemeris)
     found = [_remainder(orbit, model, span, tolerance_arcsec) for orbit, span in cases]
-    return RemaindersMeasured(found, asteroids, tolerance_arcsec or DEFAULT_TOLERANCE_ARCSEC)
+    return RemaindersMeasured(found, tolerance_arcsec or DEFAULT_TOLERANCE_ARCSEC)
 
 
 def _remainder(orbit: Orbit, model: Model, span: Span, tolerance_arcsec: float | None) -> Remainder:
