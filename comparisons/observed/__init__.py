@@ -2,8 +2,8 @@
 
 from comparisons.observed.integration import FittedIntegration, fit_integration
 from comparisons.observed.measuring import compare_observed
+from comparisons.observed.report import observed_report
 from comparisons.observed.residuals import observed_minus_computed
-from comparisons.observed.sections import observed_report
 
 __all__ = [
     "FittedIntegration",

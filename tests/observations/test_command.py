@@ -1,6 +1,7 @@
 """`hansen compare --observations`."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ import pytest
 import hansen
 from comparisons.cli import run
 from comparisons.observed import compare_observed, observed_report
-from comparisons.observed.sections import with_error
+from comparisons.observed.exhibits import with_error
+from comparisons.report import check_form
 from hansen.orbits.times import year_to_jd
 
 
@@ -112,6 +114,43 @@ def test_an_arc_too_short_to_halve_is_still_reported(planted, jupiter, exact):
     )
     assert "arc is too short" in report.results["failures"]["early fit"]
     assert "early fit" in report.findings[-1]
+    check_form(report)
+
+
+@pytest.fixture(scope="module")
+def fitted(sky, planted, jupiter, exact):
+    return compare_observed(
+        planted, sky.noisy(exact, 1), jupiter, orders=[1, "converged"], tolerance_arcsec=0.05
+    )
+
+
+def words(comparison):
+    check_form(report := observed_report(comparison))
+    return " ".join([report.abstract, *report.findings, *report.limits])
+
+
+@pytest.mark.slow
+def test_a_theory_is_called_as_good_as_the_integration_only_if_it_is(fitted):
+    assert "is as good" in words(fitted) and "draws on a numerical solution" in words(fitted)
+    text = words(replace(fitted, theories=fitted.theories[:1]))
+    assert "is as good" not in text and "draws on" not in text and "fewer orders" not in text
+
+
+@pytest.mark.slow
+def test_a_failed_fit_is_no_result(fitted):
+    text = words(replace(fitted, theories=(), failures={"converged, fitted": "Too near."}))
+    assert "No theory of 2001 AB1 could be built" in text and "fullest" not in text
+    unpredicted = tuple(replace(each, predicted_arcsec=None) for each in fitted.theories)
+    text = words(replace(fitted, theories=unpredicted, failures={"semi-numerical, early fit": "Too near."}))
+    assert "the integration predicts" in text and "theory predicts" not in text
+    assert "theory predicts" in words(fitted)
+
+
+@pytest.mark.slow
+def test_a_candidate_and_a_caution_are_told(fitted):
+    candidate = replace(fitted.theories[0], label="candidate", fitted=None, predicted_arcsec=None)
+    text = words(replace(fitted, candidate=candidate, candidate_source="a file", cautions=("A poor fit.",)))
+    assert "The candidate is not fitted here" in text and "A poor fit." in text
 
 
 def test_a_value_with_its_error():
