@@ -8,28 +8,25 @@ from matplotlib.colors import LogNorm
 from comparisons.report import Figure, style
 from comparisons.survey.tally import Tally
 
-_BELT_AU = (1.7, 5.5)
+BELT_AU = (1.7, 5.5)
 _MOST_POINTS = 20_000
 _JUPITER_AU = 5.2026
 _COMMENSURABILITIES = ((4, 1), (3, 1), (5, 2), (7, 3), (2, 1), (3, 2), (1, 1))
 
 
-def belt_map(tally: Tally) -> Figure:
-    """Return the map of one order's errors over a and e. It needs a body with elements."""
+def drawn(tally: Tally) -> tuple[Any, bool]:
+    """Return which bodies a map draws, and whether it is confined to the belt."""
     a = tally["a"]
-    inside = (_BELT_AU[0] < a) & (a < _BELT_AU[1])
+    inside = (BELT_AU[0] < a) & (a < BELT_AU[1])
     belt = bool(inside.mean() >= 0.9)
     candidates = np.flatnonzero(inside) if belt else np.arange(len(a))
-    chosen = candidates[:: -(-len(candidates) // _MOST_POINTS)]
-    caption = (
-        f"Largest error of the theory ({tally.label}) against the osculating semi-major axis and eccentricity. "
-        "Crosses have no theory. Dotted lines mark commensurabilities with Jupiter."
-    )
-    if len(chosen) < len(a):
-        where = f", from those between {_BELT_AU[0]} and {_BELT_AU[1]} au" if belt else ""
-        caption += f" {len(chosen):,} of the {len(a):,} bodies are drawn{where}."
+    return candidates[:: -(-len(candidates) // _MOST_POINTS)], belt
+
+
+def belt_map(tally: Tally) -> Figure:
+    """Return the map of one order's errors over a and e. It needs a body with elements."""
     return Figure(
-        f"map-order-{tally.order}", caption, lambda sheet: _draw(sheet, tally, chosen, belt), aspect=0.8
+        f"map-order-{tally.order}", "", lambda sheet: _draw(sheet, tally, *drawn(tally)), aspect=0.8
     )
 
 
@@ -59,7 +56,7 @@ def _draw(sheet: Any, tally: Tally, chosen: Any, belt: bool) -> None:
             **dots,
         )
         lower.scatter(
-            a[built], error[built], color=style.theory(tally.label)["color"], label=tally.label, **dots
+            a[built], error[built], color=style.theory(tally.label)["color"], label=tally.title, **dots
         )
         lower.set_yscale("log")
     if len(failed):

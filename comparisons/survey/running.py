@@ -16,10 +16,10 @@ from comparisons.processes.pool import job_count
 from comparisons.report import Report, check_folder
 from comparisons.survey import journal, table
 from comparisons.survey.executors import Crew, dask_crew, local_crew
-from comparisons.survey.findings import survey_report
 from comparisons.survey.isolation import survey_body
 from comparisons.survey.journal import Journal, Row
 from comparisons.survey.judging import failure
+from comparisons.survey.report import survey_report
 from comparisons.survey.settings import Settings
 from hansen.errors import HansenError, InputError
 from hansen.orbits import Orbit
@@ -77,7 +77,7 @@ def run_survey(
         if not force:
             table.check_csv(folder)  # It may have been edited during the run.
         table.write_csv(rows, folder)
-        return survey_report(rows, settings.model, limited=total == limit)
+        return survey_report(rows, settings.model, limited=total == limit, measured=left)
 
 
 def _check(folder: Path, limit: int | None, jobs: int | None, scheduler: str | None, force: bool) -> None:

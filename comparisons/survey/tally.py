@@ -13,21 +13,27 @@ from numpy.typing import NDArray
 from comparisons.intervals import THRESHOLDS
 from comparisons.survey.journal import SKIPPED, Journal, Row
 from comparisons.survey.table import kepler_arcsec
-from comparisons.trials import describe
+from comparisons.trials import as_title, describe
 
 _WORST_KEPT = 10
+_DEGREE_ARCSEC = 3600
+# Only these statuses say something of the method. A body that was refused, or ran out of time, is no result.
+_JUDGED = ("built", "diverged")
 _NUMBERS = ("max_arcsec", "terms", "seconds", "divisor_period_days", "mean_ellipse_arcsec")
+_COLUMNS = ("a", "e", "i", "kepler_arcsec", "judged", *_NUMBERS)
 
 
 @dataclass
 class Tally:
-    """One order's results. `columns` has a, e, i, kepler_arcsec and each of `_NUMBERS`; NaN where unknown."""
+    """One order's results. `columns` has a number for each body with elements; NaN where unknown."""
 
     order: int | str
     label: str
     first_name: str = ""
     last_name: str = ""
-    columns: dict[str, "array[float]"] = field(default_factory=dict)
+    columns: dict[str, "array[float]"] = field(
+        default_factory=lambda: {name: array("f") for name in _COLUMNS}
+    )
     statuses: Counter[str] = field(default_factory=Counter)
     examples: dict[str, tuple[str, str]] = field(default_factory=dict)
     divisors: Counter[str] = field(default_factory=Counter)
@@ -35,7 +41,27 @@ class Tally:
     worst: list[tuple[float, int, Row, dict[str, Any]]] = field(default_factory=list)
 
     def __getitem__(self, name: str) -> NDArray[np.float32]:
-        return np.frombuffer(self.columns.get(name, b""), dtype=np.float32)
+        return np.frombuffer(self.columns[name], dtype=np.float32)
+
+    @property
+    def title(self) -> str:
+        """The theory's name in a table or a legend."""
+        return as_title(self.label)
+
+    @property
+    def tried(self) -> int:
+        """The number of entries that a subsample did not leave out."""
+        return self.statuses.total()
+
+    @property
+    def unjudged(self) -> int:
+        """The number of those that gave no result."""
+        return self.tried - sum(self.statuses[status] for status in _JUDGED)
+
+    @property
+    def over_a_degree(self) -> int:
+        """The number of theories that were built, and err by more than a degree."""
+        return int((self["max_arcsec"] > _DEGREE_ARCSEC).sum())
 
     @property
     def built(self) -> NDArray[np.bool_]:
@@ -46,7 +72,7 @@ class Tally:
     def errors(self) -> NDArray[np.float32]:
         """The error of every entry that was tried, NaN if it has no theory; those without elements come last."""
         known = self["max_arcsec"]
-        return np.append(known, np.full(self.statuses.total() - len(known), np.nan, dtype=np.float32))
+        return np.append(known, np.full(self.tried - len(known), np.nan, dtype=np.float32))
 
     @property
     def has_mean_ellipses(self) -> bool:
@@ -63,9 +89,10 @@ class Tally:
             self.examples.setdefault(status, (row["name"], theory["reason"]))
         if row["elements"] is None:
             return
-        values = {name: row["elements"][name] for name in "aei"} | {"kepler_arcsec": kepler_arcsec(row)}
+        values = {name: row["elements"][name] for name in "aei"}
+        values |= {"kepler_arcsec": kepler_arcsec(row), "judged": status in _JUDGED}
         for name, value in (values | {name: theory.get(name) for name in _NUMBERS}).items():
-            self.columns.setdefault(name, array("f")).append(math.nan if value is None else value)
+            self.columns[name].append(math.nan if value is None else value)
         if status == "built":
             heapq.heappush(self.worst, (theory["max_arcsec"], row["index"], row, theory))
             if len(self.worst) > _WORST_KEPT:

@@ -26,6 +26,7 @@ def test_a_survey_stored_in_format_1_is_read_and_resumed(stored):
     after = read_survey(stored)
     assert (stored / journal.NAME).read_bytes().startswith((STORED / journal.NAME).read_bytes())
     assert report.results["bodies"] == len(after) == 4
+    assert "3 entries from an earlier run" in report.setup["Measurements"]
     # The last orbit is the first again.
     assert after["order_1_max_arcsec"][3] == pytest.approx(before["order_1_max_arcsec"][0], abs=0.05)
 
@@ -39,7 +40,7 @@ def test_a_survey_of_the_release_resumes_with_its_forces_and_subsample(stored):
     after = read_survey(stored)
     assert list(after["order_2_status"]) == ["built", "skipped", "refused", "skipped"]
     assert after["order_1_max_arcsec"][3] == pytest.approx(after["order_1_max_arcsec"][0], abs=0.05)
-    assert "masses times 0.5" in report.abstract
+    assert "masses times 0.5" in report.setup["Forces"]
 
 
 def test_a_table_without_a_checksum_is_known_although_the_journal_has_grown(stored):

@@ -12,6 +12,7 @@ import hansen
 import integrators
 from comparisons import cli
 from comparisons.processes.parent import ChildProcess
+from comparisons.report import check_form
 from comparisons.residuals import angle_arcsec
 from comparisons.survey import Settings, judging, read_survey, run_survey
 
@@ -156,8 +157,10 @@ def test_a_subsample_gets_the_higher_orders_and_the_rest_are_no_failures(tmp_pat
     )
     assert list(read_survey(tmp_path / "out")["order_2_status"]) == ["built", "skipped", "skipped", "built"]
     assert report.results["orders"][2]["statuses"] == {"built": 2}
-    assert "the first 4 entries of belt.csv, from body 0 to body 3" in report.abstract
-    assert "one in 3 of the first 4 entries of belt.csv (2 bodies)" in report.findings[2]
+    assert "The first 4 entries of belt.csv, from body 0 to body 3" in report.setup["Bodies"]
+    assert "one entry in 3" in report.setup["Bodies"] and "tried on 2 of them" in report.abstract
+    assert "Measurements" not in report.setup
+    check_form(report)
 
 
 def test_it_resumes_after_kills_with_nothing_lost_or_done_twice(
