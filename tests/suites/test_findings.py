@@ -8,7 +8,16 @@ import pytest
 
 from comparisons.report import Figure, arcsec, write_report
 
-NAMES = ("orders", "mean-elements", "eccentricity", "partial-anomalies", "planets", "asteroids", "comets")
+NAMES = (
+    "orders",
+    "mean-elements",
+    "eccentricity",
+    "partial-anomalies",
+    "planets",
+    "asteroids",
+    "comets",
+    "analytic",
+)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -18,8 +27,11 @@ def test_report_is_written(quick, name, tmp_path):
     assert json.loads((tmp_path / name / "results.json").read_text())["findings"] == list(report.findings)
     figures = {block.name for block in report.blocks() if isinstance(block, Figure)}
     assert figures and figures == {path.stem for path in (tmp_path / name / "figures").glob("*.pdf")}
-    assert report.ephemerides and report.abstract and report.interpretation
-    assert "tolerance of" in report.findings[0]
+    assert report.ephemerides and report.abstract
+    if report.setup:
+        assert "″" in report.setup["Tolerance"]
+    else:
+        assert report.interpretation and "tolerance of" in report.findings[0]
     assert not re.search(
         "(?i)nothing is fitted|converged (theory|series)", (tmp_path / name / "report.md").read_text()
     )

@@ -10,16 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hansen
-from comparisons.report import write_report
+from comparisons.report import check_form, write_report
 from comparisons.suites import Options, run_suite
 from comparisons.suites.comets.measuring import _jumps
-from comparisons.suites.comets.wording import _resolved
 from comparisons.suites.eccentricity.building import FIRST, kind_label
 from comparisons.suites.eccentricity.wording import _limit_finding
 from comparisons.suites.orders import wording as orders_wording
 from comparisons.suites.partial_anomalies.measuring import _real_coefficients
-from comparisons.suites.partial_anomalies.wording import _verdict
-from comparisons.suites.shared.cases import Case, one_planet
+from comparisons.suites.shared.cases import one_planet
 from comparisons.suites.shared.crossing import crossing
 from comparisons.suites.shared.phrases import outcomes
 from comparisons.suites.shared.power_law import slope
@@ -39,22 +37,6 @@ def test_slope_leaves_out_the_floor_and_missing_points(power, size):
 )
 def test_crossing(ratios, expected):
     assert crossing([0, 0.4, 0.8], ratios) == pytest.approx(expected, nan_ok=True)
-
-
-@pytest.mark.parametrize(
-    ("partial", "words"),
-    [
-        (50, "anomalies pay:"),
-        (150, "pay against the time only"),
-        (250, "do not pay"),
-        (math.nan, "no first-order series"),
-    ],
-)
-def test_verdict_follows_the_counts(partial, words):
-    table = pd.DataFrame(
-        [{"Accuracy (″)": 0.1, "Time": 200, "Eccentric anomaly": 100, "Partial anomalies": partial}]
-    )
-    assert words in _verdict(Case(hansen.load_orbit("juno"), hansen.Model(), (2451545.0, 2461545.0)), table)
 
 
 @pytest.mark.parametrize(
@@ -85,15 +67,6 @@ def test_the_span_at_which_a_series_is_shorter_follows_the_counts(series, words)
     assert words in orders_wording._verdict(rows)
 
 
-def test_a_difference_within_the_judges_error_is_only_a_bound():
-    def words(apart):
-        return _resolved(
-            pd.DataFrame({"From the integration (″)": [apart], "Integrator's own error (″)": [0.1]})
-        )
-
-    assert "only a bound" in words(0.01) and "only a bound" not in words(1)
-
-
 @pytest.mark.parametrize("variable", hansen.COMBINATIONS)
 def test_real_coefficients_are_the_numbers_that_are_not_zero(variable):
     juno = hansen.load_orbit("juno")
@@ -116,7 +89,7 @@ def test_a_planted_jump_is_measured():
     assert _jumps(theory) == pytest.approx((1000, 1e6 / 86400), rel=1e-6)
 
 
-@pytest.mark.parametrize("name", ["orders", "mean-elements", "planets", "asteroids", "comets"])
+@pytest.mark.parametrize("name", ["orders", "mean-elements", "planets", "asteroids", "comets", "analytic"])
 def test_a_users_orbit_replaces_the_suites_own(name, tmp_path):
     orbit = hansen.Orbit.from_elements(
         a=2.2, e=0.05, i=3, node=10, peri=20, mean_anomaly=30, epoch=2451545.0, name="$x^$ <b>"
@@ -125,6 +98,9 @@ def test_a_users_orbit_replaces_the_suites_own(name, tmp_path):
     report = run_suite(name, options)
     assert orbit.name in report.findings[0]
     assert {case.orbit for case in report.inputs["cases"]} == {orbit}
+    if report.setup:
+        check_form(report)
+        assert orbit.name in report.abstract and "Juno" not in report.abstract
     write_report(report, tmp_path / name, command="hansen suite")
 
 
@@ -132,9 +108,10 @@ def test_a_refusal_is_an_outcome():
     options = Options(
         hansen.load_orbit("juno"), hansen.Model(["jupiter", "moon"]), (2451545.0, 2451745.0), quick=True
     )
-    assert (
-        "is refused. The Moon follows no heliocentric ellipse" in run_suite("asteroids", options).findings[0]
-    )
+    report = run_suite("asteroids", options)
+    check_form(report)
+    assert report.findings[0].startswith("No analytic theory of Juno could be built")
+    assert "The Moon follows no heliocentric ellipse" in report.sections[0].blocks[0]
 
 
 @pytest.mark.parametrize("name", ["orders", "mean-elements", "eccentricity", "partial-anomalies"])
@@ -148,4 +125,5 @@ def test_without_the_extra_the_four_shipped_asteroids_are_studied(monkeypatch):
     options = Options(model=one_planet(), span=(2451545.0, 2452545.0), tolerance_arcsec=0.1)
     report = run_suite("asteroids", options)
     assert list(report.table("asteroids").data["Body"]) == ["Ceres", "Pallas", "Juno", "Vesta"]
+    check_form(report)
     assert any(finding.startswith("Only 4 of JPL's 16") for finding in report.findings)

@@ -2,19 +2,27 @@
 
 from typing import Any
 
-from comparisons.report import style
+from comparisons.report import arcsec, style
 from comparisons.suites.analytic.measuring import AnalyticMeasured
-from comparisons.suites.shared.plots import plain_ticks, shared_legend
+from comparisons.suites.shared.plots import label_ends, plain_ticks, shared_legend
+
+# The name that a reader sees, where results.json has another.
+NAMES = {"converged (semi-numerical)": "semi-numerical"}
 
 
 def growth(sheet: Any, measured: AnalyticMeasured) -> None:
     """Draw each theory's error against time."""
     axes = sheet.subplots()
+    axes.set(yscale="log", xlabel="Year", ylabel="Angle seen from the Sun (arcseconds)", xmargin=0)
+    axes.set_title(
+        style.literal(f"{measured.case.name}: how far each theory is from a numerical integration")
+    )
     for name, curve in measured.curves.items():
-        axes.semilogy(curve["year"], curve["error"], label=name, **style.theory(name))
-    axes.set(xlabel="Year", ylabel="Error (″)")
+        label = f"{NAMES.get(name, name)}\nup to {arcsec(curve['error'].max())}"
+        width = 1.8 if name == "analytic" else 1
+        axes.plot(curve["year"], curve["error"], label=label, linewidth=width, **style.theory(name))
     plain_ticks(axes.yaxis)
-    shared_legend(sheet)
+    label_ends(axes, gap=0.12)
 
 
 def population(sheet: Any, measured: AnalyticMeasured) -> None:

@@ -37,4 +37,4 @@ def errors_figure(table: pd.DataFrame) -> Figure:
         plots.plain_ticks(axes.yaxis)
         plots.shared_legend(sheet, 2)
 
-    return Figure("errors", "Each body's theories against the integration and against JPL.", draw, aspect=0.5)
+    return Figure("errors", "", draw, aspect=0.5)

@@ -1,40 +1,32 @@
 """The figures of the suite `comets`."""
 
-import math
+from textwrap import fill
 from typing import Any
 
+import pandas as pd
+
 from comparisons.report import Figure, style
-from comparisons.suites.comets.measuring import Jets
+from comparisons.suites.comets.measuring import ERROR, JUDGE_ERROR, Jets
 from comparisons.suites.shared import plots
-from comparisons.suites.shared.cases import Case
-from comparisons.trials import Trial
 from hansen.orbits.times import jd_to_year
 
 
-def piecewise_figure(cases: list[Case], trials: list[Trial]) -> Figure:
-    columns = min(len(cases), 3)
-    rows = math.ceil(len(cases) / columns)
+def piecewise_figure(table: pd.DataFrame) -> Figure:
+    rows = table.sort_values("e")
 
     def draw(sheet: Any) -> None:
-        panels = sheet.subplots(rows, columns, sharey=True, squeeze=False).ravel()
-        for axes, case, trial in zip(panels, cases, trials, strict=False):
-            if found := trial.residuals.get("integration"):
-                curve = plots.envelope(found.jd, found.angle_arcsec, 25)
-                axes.semilogy(
-                    *curve, label="piecewise solution from the integration", **style.theory("piecewise")
-                )
-            axes.axhline(
-                case.path.error_arcsec,
-                label="integrator's estimate of its largest error",
-                **style.theory("integration"),
-            )
-            axes.set_title(style.literal(f"{case.name}, e = {case.orbit.elements.e:.2f}"))
-        sheet.supxlabel("Year", fontsize=8)
-        sheet.supylabel("Angle (″)", fontsize=8)
+        axes, places = sheet.subplots(), range(len(rows))
+        solution, integrator = (style.theory(name)["color"] for name in ("piecewise", "integration"))
+        label = "piecewise solution from the integration"
+        axes.semilogy(places, rows[ERROR], "X", color=solution, markersize=7, label=label)
+        label = "the integration's estimate of its own error"
+        axes.semilogy(places, rows[JUDGE_ERROR], "_", color=integrator, markersize=18, mew=1.5, label=label)
+        names = [f"{fill(name, 11)}\ne = {e:.2f}" for name, e in zip(rows["Body"], rows["e"], strict=True)]
+        axes.set_xticks(places, map(style.literal, names))
+        axes.set(xlim=(-0.5, len(rows) - 0.5), ylabel="Largest angle (″)")
         plots.shared_legend(sheet)
 
-    caption = "The piecewise solution's largest angle from the integration in each twenty-fifth of the span."
-    return Figure("piecewise", caption, draw, aspect=0.22 + 0.16 * rows)
+    return Figure("piecewise", "", draw, aspect=0.4)
 
 
 def jets_figure(jets: Jets) -> Figure:
@@ -56,4 +48,4 @@ def jets_figure(jets: Jets) -> Figure:
         right.set(xlabel="Year", ylabel="Angle (″)")
         right.legend()
 
-    return Figure("jets", f"What non-gravitational forces do to {jets.case.name}.", draw, aspect=0.4)
+    return Figure("jets", "", draw, aspect=0.4)

@@ -32,9 +32,7 @@ def accuracy_figure(counted: pd.DataFrame) -> Figure:
             plots.plain_ticks(axes.xaxis)
         plots.shared_legend(sheet)
 
-    return Figure(
-        "coefficients", "The length of the first-order theory in each variable, against its accuracy.", draw
-    )
+    return Figure("coefficients", "", draw)
 
 
 def sweep_figure(sweep: pd.DataFrame) -> Figure:
@@ -60,5 +58,4 @@ def sweep_figure(sweep: pd.DataFrame) -> Figure:
         right.set_ylim(0, 1.05 * right.get_ylim()[1])
         right.legend(loc="lower left", ncols=2)
 
-    caption = "The count against e, at a fixed aphelion. Partial anomalies pay where the ratio is under 1."
-    return Figure("sweep", caption, draw)
+    return Figure("sweep", "", draw)

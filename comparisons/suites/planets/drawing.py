@@ -18,7 +18,8 @@ def giants_figure(cases: list[Case], ladders: list[Ladder]) -> Figure:
         columns = sheet.subplots(2, len(cases), sharex=True, squeeze=False, height_ratios=(2, 3)).T
         for (upper, lower), case, ladder in zip(columns, cases, ladders, strict=True):
             jd = np.linspace(*case.span, 2000)
-            if built := [trial.theory for trial in ladder.values() if trial.theory]:
+            theories = (trial.theory for trial in ladder.values() if trial.theory)
+            if built := [theory for theory in theories if theory.order != "converged"]:
                 upper.plot(
                     jd_to_year(jd),
                     built[-1].perturbations(jd).n_dz * ARCSEC_PER_RAD,
@@ -31,10 +32,10 @@ def giants_figure(cases: list[Case], ladders: list[Ladder]) -> Figure:
                     lower.semilogy(*curve, label=trial.label, **style.theory(trial.label))
             upper.set(title=style.literal(case.name), ylabel="n δz (″)")
             lower.set(xlabel="Year", ylabel="Error (″)")
+            plots.plain_ticks(lower.yaxis)
         plots.shared_legend(sheet, 5)
 
-    caption = "Above: n δz in the last theory built. Below: the largest error in each thirtieth of the span, by order."
-    return Figure("orders", caption, draw, aspect=0.6)
+    return Figure("orders", "", draw, aspect=0.5)
 
 
 def jpl_figure(table: pd.DataFrame) -> Figure:
@@ -51,6 +52,4 @@ def jpl_figure(table: pd.DataFrame) -> Figure:
         plots.plain_ticks(axes.yaxis)
         plots.shared_legend(sheet, 2)
 
-    return Figure(
-        "de440", "The analytic theory, unfitted and fitted, beside ERFA's plan94 (Simon et al. 1994).", draw
-    )
+    return Figure("de440", "", draw)

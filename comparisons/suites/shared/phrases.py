@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from comparisons import trials
@@ -33,14 +34,21 @@ def perturbers(model: Model) -> str:
 
 def forces(case: Case) -> str:
     """Return a case's model and span in words, as "Jupiter on fixed ellipses, …, from 1950 to 2050"."""
-    model = case.model
+    return f"{common_forces([case])}, from {describe_span(case.span)}"
+
+
+def common_forces(cases: Sequence[Case]) -> str:
+    """Return in words the model that some cases share. Each case's own lacks its body as a perturber."""
+    model = replace(
+        cases[0].model, perturbers=[*dict.fromkeys(n for case in cases for n in case.model.names)]
+    )
     words = [f"{perturbers(model)}, moving {_MOTIONS[model.motion]}" if model.names else "the Sun alone"]
     if len(model.names) == 1:
         words[0] = words[0].replace("fixed ellipses", "a fixed ellipse")
     words.append("with relativity" if model.relativity else "without relativity")
-    if model.nongravitational and case.orbit.nongravitational:
+    if model.nongravitational and any(case.orbit.nongravitational for case in cases):
         words.append("with non-gravitational forces")
-    return ", ".join([*words, *remarks(model), f"from {describe_span(case.span)}"])
+    return ", ".join([*words, *remarks(model)])
 
 
 def tolerance(case: Case) -> str:

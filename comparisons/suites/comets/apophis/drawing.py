@@ -29,6 +29,4 @@ def passage_figure(own: Residuals, jpl: Residuals, date: float) -> Figure:
         axes.ticklabel_format(axis="x", useOffset=False)
         axes.legend(loc="upper left")
 
-    return Figure(
-        "apophis", "The piecewise solution of Apophis, through its passage of the Earth.", draw, aspect=0.4
-    )
+    return Figure("apophis", "", draw, aspect=0.4)
