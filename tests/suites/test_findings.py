@@ -8,19 +8,10 @@ import pytest
 
 from comparisons.report import Figure, arcsec, write_report
 
-NAMES = (
-    "orders",
-    "mean-elements",
-    "eccentricity",
-    "partial-anomalies",
-    "planets",
-    "asteroids",
-    "comets",
-    "analytic",
-)
+NAMES = ("orders", "mean-elements", "eccentricity", "partial-anomalies", "planets", "asteroids", "comets")
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [*NAMES, "analytic"])
 def test_report_is_written(quick, name, tmp_path):
     report = quick(name)
     write_report(report, tmp_path / name, command=f"hansen suite {name} --quick")

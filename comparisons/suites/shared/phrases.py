@@ -1,11 +1,10 @@
 """The sentences, and the account of inputs, that the suites' reports have in common."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from comparisons import trials
 from comparisons.dates import describe_span
 from comparisons.report import Block, Bullets, arcsec, ephemerides_used, listed
 from comparisons.suites.shared.cases import Case
@@ -61,11 +60,6 @@ def conditions(case: Case) -> str:
     return f"under {perturbers(case.model)}, from {describe_span(case.span)}, {tolerance(case)}"
 
 
-def opening(case: Case) -> str:
-    """Return `conditions` as the start of a sentence, with its comma."""
-    return f"U{conditions(case)[1:]},"
-
-
 def years(case: Case) -> str:
     """Return the length of a case's span, as "100 years"."""
     return f"{(case.span[1] - case.span[0]) / YEAR_D:.3g} years"
@@ -100,11 +94,6 @@ def outcomes(errors: Mapping[str, float]) -> str:
 def explained(reasons: Sequence[str]) -> list[Block]:
     """Return the reasons for a table's dashes, if it has any."""
     return ["A dash marks a theory that was refused, for these reasons.", Bullets(reasons)] if reasons else []
-
-
-def refusals(failed: Iterable[tuple[str, trials.Trial]]) -> list[Block]:
-    """Return the diagnosis of each theory that could not be built, after the name of its case."""
-    return explained([f"{name}, {trial.label}: {trial.failure}" for name, trial in failed if trial.failure])
 
 
 def provenance(cases: Sequence[Case], members: Sequence[Case] = ()) -> dict[str, Any]:

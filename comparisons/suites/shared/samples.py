@@ -32,8 +32,6 @@ _SAME_EPOCH_D = 30
 _COLUMNS = ("a", "e", "i", "om", "w", "ma", "epoch")
 _QUICK_SIZE, _DATES = 4, 1000
 DESCRIPTIONS = {
-    NUMBERED: f"The sample is of {NUMBERED_SIZE} of the first 2,400 numbered minor planets, of any kind, drawn at "
-    f"random (seed {SEED}), with the Minor Planet Center's orbits.",
     BELT: f"The sample is of {BELT_SIZE} of the first 2,400 numbered minor planets, drawn at random (seed {SEED}) from "
     f"those with a between {BELT_AU[0]} and {BELT_AU[1]} au, with the Minor Planet Center's orbits.",
     ECCENTRIC: f"The sample has up to {CLASS_SIZE} of the Minor Planet Center's orbits in each class of eccentricity, "
