@@ -10,6 +10,11 @@ from hansen.errors import InputError, near_misses
 from hansen.orbits import NonGravitational, Orbit
 
 SPANS_D = {"30 days": 30.0, "1 year": YEAR_D, "10 years": 10 * YEAR_D, "100 years": 100 * YEAR_D}
+_MAKERS: dict[str, Callable[..., Orbit]] = {
+    "position": Orbit.from_state,
+    "a": Orbit.from_elements,
+    "q": Orbit.from_perihelion,
+}
 
 
 class BatteryCase(NamedTuple):
@@ -18,10 +23,12 @@ class BatteryCase(NamedTuple):
     name: str
     kind: str
     orbit: Orbit
+    is_backward: bool = False
 
     def span(self, length: str) -> tuple[float, float]:
-        """Return the Julian dates of one of `SPANS_D`, which begins at the epoch."""
-        return self.orbit.epoch, self.orbit.epoch + SPANS_D[length]
+        """Return the Julian dates of one of `SPANS_D`. It begins at the epoch, or ends there for a backward case."""
+        epoch, days = self.orbit.epoch, SPANS_D[length]
+        return (epoch - days, epoch) if self.is_backward else (epoch, epoch + days)
 
 
 @cache
@@ -29,11 +36,11 @@ def battery() -> dict[str, BatteryCase]:
     """Return the cases by name."""
     cases = {}
     for name, entry in tomllib.loads((DATA_DIR / "battery.toml").read_text(encoding="utf-8")).items():
-        kind, source = entry.pop("kind"), entry.pop("source")
+        kind, source, is_backward = entry.pop("kind"), entry.pop("source"), entry.pop("is_backward", False)
         if "nongravitational" in entry:
             entry["nongravitational"] = NonGravitational(**entry["nongravitational"])
-        make: Callable[..., Orbit] = Orbit.from_state if "position" in entry else Orbit.from_elements
-        cases[name] = BatteryCase(name, kind, make(notes=(f"From {source}.",), **entry))
+        make = next(make for key, make in _MAKERS.items() if key in entry)
+        cases[name] = BatteryCase(name, kind, make(notes=(f"From {source}.",), **entry), is_backward)
     return cases
 
 

@@ -43,7 +43,6 @@ def validate(
     import hansen
     from comparisons import validate as study
     from comparisons.report import check_folder
-    from comparisons.report.tables import cells
     from comparisons.signed import check_signed
 
     folder = out or output.default_folder("validate", function)
@@ -54,9 +53,7 @@ def validate(
         function, cases=case, years=years, timeout_s=timeout, with_causes=not no_explain
     )
     report = study.validation_report(validation)
-    output.print_table(*cells(report.table("accuracy")))
-    print()
-    output.publish(report, folder, force=force)
+    output.publish(report, folder, force=force, table="accuracy")
     if not validation.answered:
         raise hansen.InputError(f"{function} answered no case. {validation.runs[0].failure}")
     if gates is not None:

@@ -35,6 +35,9 @@ def _serve() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    if hasattr(os, "register_at_fork"):
+        # A forked copy that held the replies' pipe open would hide this process's death from the parent.
+        os.register_at_fork(after_in_child=lambda: os.dup2(2, outgoing.fileno(), inheritable=False))
     requests: queue.Queue[Any] = queue.Queue()
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
     while True:

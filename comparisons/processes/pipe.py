@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -31,6 +32,11 @@ class PipedProcess:
             start_new_session=True,
         )
 
+    @property
+    def pid(self) -> int:
+        """Its number, which is also that of its group."""
+        return int(self._process.pid)
+
     def ask(self, request: Callable[[], Any], limit_s: float) -> Any:
         """Return the child's reply to a function that can be pickled.
 
@@ -40,7 +46,7 @@ class PipedProcess:
 
         def expire() -> None:
             expired.set()
-            process.kill()
+            self._kill_group()
 
         timer = threading.Timer(limit_s, expire)
         timer.daemon = True
@@ -61,11 +67,17 @@ class PipedProcess:
             timer.cancel()
 
     def kill(self) -> None:
-        """End the process. Any thread may call this."""
-        self._process.kill()
+        """End the process, and those that it started. Any thread may call this."""
+        self._kill_group()
         self._process.wait()
 
     def release(self) -> None:
         """End the process and close its pipes. Only the thread that asks may call this."""
         with suppress(OSError), self._process:
-            self._process.kill()
+            self._kill_group()
+
+    def _kill_group(self) -> None:
+        if hasattr(os, "killpg"):
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self.pid, signal.SIGKILL)
+        self._process.kill()

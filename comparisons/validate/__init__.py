@@ -5,7 +5,7 @@ au, of shape (N, 3).
 """
 
 from comparisons.validate.gate_file import write_gates
+from comparisons.validate.report import validation_report
 from comparisons.validate.running import CaseRun, Validation, validate
-from comparisons.validate.wording import validation_report
 
 __all__ = ["CaseRun", "Validation", "validate", "validation_report", "write_gates"]

@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from comparisons.candidates.functions import import_function, positions_from, users_code
+from comparisons.candidates.guard import group_ended
 from comparisons.candidates.sources import NamedFunction
 from comparisons.processes.pipe import ChildLost, PipedProcess
 from hansen.constants import Array
@@ -42,11 +43,14 @@ class IsolatedPropagator:
     def __init__(self, named: NamedFunction, timeout_s: float) -> None:
         self._named, self._timeout_s = named, timeout_s
         self._process: PipedProcess | None = None
+        self._ending = ExitStack()
 
     def start(self) -> None:
         """Start the process, unless it runs. Raises InputError if the function cannot be imported."""
         if self._process is None:
             self._process = PipedProcess({})
+            self._ending.callback(self._process.release)
+            self._ending.enter_context(group_ended(self._process.pid))
             limit_s = max(self._timeout_s, _LEAST_IMPORT_LIMIT_S)
             self._ask(partial(_load, self._named), f"Importing {self._named.name}", limit_s)
 
@@ -61,10 +65,9 @@ class IsolatedPropagator:
         return self._ask(partial(_answer, self._named, orbit, jd), "It", self._timeout_s)
 
     def close(self) -> None:
-        """End the process."""
-        if (process := self._process) is not None:
-            self._process = None
-            process.release()
+        """End the process, and those that it started."""
+        self._process = None
+        self._ending.close()
 
     def _ask(self, request: Callable[[], Any], who: str, limit_s: float) -> Any:
         assert self._process is not None

@@ -5,20 +5,21 @@ import math
 import os
 from pathlib import Path
 
+from comparisons.candidates.battery import SPANS_D
 from comparisons.candidates.radius import gross_radius
 from comparisons.gates.file import VERSION
 from comparisons.signed import write_signed
-from comparisons.validate.running import CaseRun, Validation
+from comparisons.validate.running import FAR_WORSE, LEAST_KM, CaseRun, Validation
 from hansen.errors import InputError
 
 # A limit is this many times what was measured, so that another machine's rounding does not break it.
 MARGIN = 1.5
 # Nor is it under a metre, or under so many times the reference's own error.
-LEAST_LIMIT_KM, REFERENCE_MARGIN = 1e-3, 3
+REFERENCE_MARGIN = 3
 
 
 def write_gates(validation: Validation, path: str | os.PathLike[str], *, force: bool = False) -> None:
-    """Write a gate for each run that could pass one. The others stand as comments.
+    """Write a gate for each run that is worth keeping. The others stand as comments.
 
     Raises InputError if there are none, if the propagator has no name to import it by, or for a file of the user's.
     """
@@ -26,25 +27,40 @@ def write_gates(validation: Validation, path: str | os.PathLike[str], *, force: 
         raise InputError(
             f"A gate file cannot name {validation.name}. Define it at the top level of a module."
         )
-    if all(map(_obstacle, validation.runs)):
-        raise InputError(f"No run of {validation.name} could pass a gate, so there is no level to keep.")
+    obstacles = {run: _obstacle(run, validation) for run in validation.runs}
+    if all(obstacles.values()):
+        raise InputError(
+            f"No run of {validation.name} is sound, so there is no level to keep. {obstacles[validation.runs[0]]}"
+        )
     head = (
         f"# From hansen validate. Each limit is {MARGIN:g} times the distance that was measured, rounded up.\n"
         f"version = {VERSION}\n"
     )
-    body = "\n".join([head, *(_entry(run, validation.function.name) for run in validation.runs), ""])
+    entries = [_entry(run, validation.function.name, obstacle) for run, obstacle in obstacles.items()]
+    body = "\n".join([head, *entries, ""])
     write_signed(Path(path), body, force=force, comment="# {}")
 
 
-def _obstacle(run: CaseRun) -> str | None:
-    return run.failure if run.residuals is None else gross_radius(run.residuals)
+def _obstacle(run: CaseRun, validation: Validation) -> str | None:
+    """Return why a run gets no gate, if it gets none."""
+    if run.residuals is None:
+        return run.failure
+    # Over a long span two-body motion is itself so far off that nothing is much worse, so shorter ones count too.
+    for part in validation.runs:
+        if (
+            part.case is run.case
+            and SPANS_D[part.length] <= SPANS_D[run.length]
+            and part.is_worse_than_two_body
+        ):
+            return f"Over {part.length} it is more than {FAR_WORSE} times as far off as two-body motion."
+    return gross_radius(run.residuals)
 
 
-def _entry(run: CaseRun, function: str) -> str:
+def _entry(run: CaseRun, function: str, obstacle: str | None) -> str:
     name = f"{run.case.name}, {run.length}"
-    if obstacle := _obstacle(run):
+    if obstacle:
         return f"# No gate for {name}: {json.dumps(obstacle)}\n"
-    limit = max(MARGIN * run.max_km, REFERENCE_MARGIN * run.reference_error_km, LEAST_LIMIT_KM)
+    limit = max(MARGIN * run.max_km, REFERENCE_MARGIN * run.reference_error_km, LEAST_KM)
     unit = 10.0 ** (math.floor(math.log10(limit)) - 1)
     return (
         f'[[gate]]\nname = "{name}"\nbody = {{ case = "{run.case.name}" }}\n'

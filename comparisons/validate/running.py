@@ -11,11 +11,14 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import hansen
 import integrators
 from comparisons.candidates.battery import SPANS_D, BatteryCase, battery, battery_case
 from comparisons.candidates.functions import describe_function, import_name
 from comparisons.candidates.radius import position_fault
+from comparisons.candidates.repeating import asked_again
 from comparisons.candidates.sides import JplModelSide
 from comparisons.candidates.sources import NamedFunction
 from comparisons.explain import Explanation, explain
@@ -26,6 +29,10 @@ from hansen.errors import InputError
 
 # Causes are sought on the longest span that was answered, up to this one. A longer takes more time, and shows no more.
 EXPLAINED_SPAN = "10 years"
+# One result is far worse than another if it is so many times as far from the reference.
+FAR_WORSE = 10
+# A distance under a metre is no fault.
+LEAST_KM = 1e-3
 Caller = Callable[["hansen.Orbit", Array], TimedAnswer]
 
 
@@ -35,6 +42,9 @@ class CaseRun:
 
     length: a key of `SPANS_D`.
     reference_error_km: the reference's estimate of its own error, below which a residual means nothing.
+    residuals: at a date that was asked for again, those of the worse answer.
+    answer: that of the first call, for all the dates. `first_call_km` is its largest distance.
+    two_body_km: the largest distance of the unperturbed orbit from the reference.
     """
 
     case: BatteryCase
@@ -43,6 +53,8 @@ class CaseRun:
     failure: str | None = None
     residuals: Residuals | None = None
     answer: TimedAnswer | None = None
+    first_call_km: float = math.nan
+    two_body_km: float = math.nan
 
     @property
     def max_km(self) -> float:
@@ -54,6 +66,21 @@ class CaseRun:
         """The processor time of the call; NaN after a failure."""
         return math.nan if self.answer is None else self.answer.processor_s
 
+    @property
+    def is_worse_than_two_body(self) -> bool:
+        """Whether it is far worse than leaving out every planet, which no sound propagator is."""
+        return self.max_km > FAR_WORSE * self.two_body_km
+
+    @property
+    def is_worse_alone(self) -> bool:
+        """Whether a date that was asked for again, alone, got a far worse answer than any in the first call."""
+        return self.max_km > FAR_WORSE * max(self.first_call_km, self.reference_error_km, LEAST_KM)
+
+    @property
+    def is_unresolved(self) -> bool:
+        """Whether its distance is so near the reference's own error that it may be the reference's."""
+        return LEAST_KM < self.max_km < 3 * self.reference_error_km
+
     def summary(self) -> dict[str, Any]:
         """Return the run as plain values, for results.json."""
         return {
@@ -63,6 +90,8 @@ class CaseRun:
             "dates": self.residuals and len(self.residuals.jd),
             "residuals": self.residuals and self.residuals.summary(),
             "reference_error_km": self.reference_error_km,
+            "first_call_km": self.first_call_km,
+            "two_body_km": self.two_body_km,
             "processor_s": self.processor_s,
             "elapsed_s": self.answer and self.answer.elapsed_s,
         }
@@ -140,9 +169,17 @@ def spans_within(years: float) -> list[str]:
 
 
 def run_isolated(
-    named: NamedFunction, cases: list[BatteryCase], lengths: list[str], timeout_s: float
+    named: NamedFunction,
+    cases: list[BatteryCase],
+    lengths: list[str],
+    timeout_s: float,
+    *,
+    repeats: bool = True,
 ) -> list[CaseRun]:
-    """Return the runs of a propagator in a process of its own. Raises InputError if it cannot be imported."""
+    """Return the runs of a propagator in a process of its own. Raises InputError if it cannot be imported.
+
+    repeats: after each call, ask again for a few of the dates alone.
+    """
     propagator, runs = IsolatedPropagator(named, timeout_s), []
     try:
         propagator.start()
@@ -151,7 +188,7 @@ def run_isolated(
         for case, length in product(cases, lengths):
             if survives_warming and not propagator.is_running:
                 _warm_up(propagator, cases[0])
-            runs.append(_run(propagator, case, length))
+            runs.append(_run(propagator, case, length, repeats))
     finally:
         propagator.close()
     return runs
@@ -178,16 +215,21 @@ def _warm_up(call: Caller, case: BatteryCase) -> None:
         call(case.orbit, _truth(case, next(iter(SPANS_D))).track.jd)
 
 
-def _run(call: Caller, case: BatteryCase, length: str) -> CaseRun:
+def _run(call: Caller, case: BatteryCase, length: str, repeats: bool = True) -> CaseRun:
     logging.getLogger("hansen").info("%s (%s): %s", case.orbit.name, case.kind, length)
     truth, error_km = _truth(case, length)
+    two_body_km = residuals(case.orbit.conic.position(truth.jd), truth).max_km
+    run = CaseRun(case, length, error_km, two_body_km=two_body_km)
     try:
         answer = call(case.orbit, truth.jd)
+        if fault := position_fault(truth.jd, first := answer.position):
+            raise InputError(f"It {fault}")
+        again = asked_again(lambda jd: call(case.orbit, jd).position, truth.jd, first) if repeats else first
     except InputError as error:
-        return CaseRun(case, length, error_km, str(error))
-    if fault := position_fault(truth.jd, answer.position):
-        return CaseRun(case, length, error_km, f"It {fault}")
-    return CaseRun(case, length, error_km, None, residuals(answer.position, truth), answer)
+        return replace(run, failure=str(error))
+    first_km, again_km = (residuals(each, truth).distance_km for each in (first, again))
+    worse = np.where((again_km > first_km)[:, None], again, first)
+    return replace(run, residuals=residuals(worse, truth), answer=answer, first_call_km=float(first_km.max()))
 
 
 @lru_cache(maxsize=64)

@@ -33,13 +33,16 @@ NEWTON, KEPLER = (
         ("hansen, piecewise", hansen.Model(["planets", "moon"], nongravitational=True), 5),
     ],
 )
-def test_a_peer_agrees_with_the_integration_of_its_own_forces(name, model, limit_km):
+@pytest.mark.parametrize("case", ["comet", "backward", "hyperbolic"])
+def test_a_peer_agrees_with_the_integration_of_its_own_forces(name, model, limit_km, case):
     (peer,) = (peer for peer in roster.PEERS if peer.name == name)
     if peer.version is None:
         pytest.skip(f"needs {peer.package}")
     module, function = peer.function.split(":")
-    orbit = battery()["comet"].orbit
-    jd = orbit.epoch + np.linspace(0, 600, 40)
+    orbit = battery()[case].orbit
+    if peer.is_theory and case != "comet":
+        pytest.skip("a theory is tried on one ellipse")
+    jd = orbit.epoch + np.linspace(0, 600, 40) - 600 * battery()[case].is_backward
     position = getattr(import_module(f"comparisons.suites.peers.{module}"), function)(orbit, jd)
     apart = position - integrators.integrate(orbit, model or hansen.Model.jpl(), jd).position
     assert np.linalg.norm(apart, axis=1).max() * AU_KM < limit_km

@@ -9,7 +9,7 @@ import numpy as np
 from hansen.constants import GM_SUN_AU3_D2, J2000, Array
 from hansen.jpl import BODIES, PLANETS, open_ephemeris
 from hansen.jpl.ephemeris import asteroid_file
-from hansen.orbits import Orbit
+from hansen.orbits import Ellipse, Orbit
 
 _AXES = ("x", "y", "z", "vx", "vy", "vz")
 _MJD_ZERO = 2_400_000.5
@@ -121,14 +121,16 @@ def by_heyoka(orbit: Orbit, jd: Array) -> Array:
 
 def by_skyfield(orbit: Orbit, jd: Array) -> Array:
     """Return positions from Skyfield's two-body orbit for a row of the MPC's cometary elements."""
-    scale, ellipse = import_module("skyfield.api").load.timescale(builtin=True), orbit.ellipse
-    a, e, i, node, peri = ellipse.elements[:5]
-    perihelion = orbit.epoch - ellipse.anomaly_rad / ellipse.mean_motion_rad_d
+    scale, conic = import_module("skyfield.api").load.timescale(builtin=True), orbit.conic
+    # The three angles depend on the axes alone, so a circle with the conic's axes has them too.
+    circle = Ellipse(1, 0, 0, np.vstack([conic.axes, np.cross(*conic.axes)]), orbit.epoch, orbit.mu_au3_d2)
+    i, node, peri = circle.elements[2:5]
+    perihelion = orbit.epoch - conic.since_perihelion_d
     row = {
         **{
             "designation": "body",
-            "perihelion_distance_au": a * (1 - e),
-            "eccentricity": e,
+            "perihelion_distance_au": conic.q,
+            "eccentricity": conic.e,
             "inclination_degrees": i,
         },
         **{"longitude_of_ascending_node_degrees": node, "argument_of_perihelion_degrees": peri},

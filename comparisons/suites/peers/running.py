@@ -40,7 +40,8 @@ def run_peers(options: Options) -> PeerStudy:
         else:
             logging.getLogger("hansen").info("Peer %s", peer.name)
             named = NamedFunction(f"{__package__}.{peer.function}", ())
-            runs = run_isolated(named, cases, study.lengths, TIMEOUT_S)
+            # These functions keep no state, and a theory that is built for one date is another theory.
+            runs = run_isolated(named, cases, study.lengths, TIMEOUT_S, repeats=False)
             study.validations[peer] = Validation(
                 peer.name, named, tuple(runs), {} if options.quick or peer.is_theory else explain_runs(runs)
             )

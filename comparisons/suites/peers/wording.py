@@ -12,10 +12,16 @@ from comparisons.suites.peers import drawing
 from comparisons.suites.peers.roster import JUDGE, Peer
 from comparisons.suites.peers.running import TIMEOUT_S, PeerStudy
 from comparisons.validate import CaseRun, Validation
+from comparisons.validate.report import battery_ephemerides, cases_table, explained
 from comparisons.validate.running import EXPLAINED_SPAN
-from comparisons.validate.wording import REFERENCE, battery_ephemerides, cases_table, explained, unresolved
 
 _DRAWN_SPANS = 2
+_REFERENCE = (
+    "The reference is hansen's integration from the same state under the forces of JPL's small-body code (Holman et "
+    "al. 2023): the Sun, planets, Moon, Pluto and 16 asteroids, relativity, the oblateness of the Sun and Earth, and "
+    "the orbit's non-gravitational terms. Each span runs from the orbit's epoch, forwards or backwards, and is one "
+    "call, for 2,000 dates or more. One call before the others, which is not timed, lets a propagator load and compile."
+)
 
 
 def report(study: PeerStudy) -> Report:
@@ -31,7 +37,7 @@ def report(study: PeerStudy) -> Report:
         f"{study.lengths[0]} to {study.lengths[-1]}. Each is measured against an integration with the forces of JPL's "
         f"small-body code, and timed. {found[0]}",
         method=[
-            REFERENCE,
+            _REFERENCE,
             cases_table(study.cases),
             "Each propagator runs in a process of its own:",
             Bullets(setups),
@@ -241,16 +247,28 @@ def _failures(study: PeerStudy) -> list[Block]:
     return [Bullets(lines), Table("failures", "The reason that each of them gave.", data, shown=0)]
 
 
+def _unresolved(runs: list[CaseRun]) -> list[str]:
+    """Return a sentence on the runs whose residuals the reference is not good enough to measure, if any."""
+    names = dict.fromkeys(
+        f"{run.case.name} over {run.length} ({number(run.reference_error_km, 2)} km)"
+        for run in runs
+        if run.is_unresolved
+    )
+    text = "A distance is under three times the reference's own error, so it may be the judge's, for"
+    return [f"{text} {listed([*names])}."] * bool(names)
+
+
 def _limits(study: PeerStudy, runs: list[CaseRun]) -> list[str]:
     options = study.options
     found = [
         "The reference is hansen's own code. Only agreement with a peer that has the same forces checks it here.",
         "The N-body and two-body peers are general tools, and could be given more forces than they have here.",
-        "Medians of propagators that answered different cases are not alike: see each case.",
+        "Medians of propagators that answered different cases are not alike: see each case. Hansen's method needs "
+        "an ellipse, so no theory answers for a hyperbola.",
         "Times are single measurements on one machine, and include Python's loop over the dates where a peer needs "
         f"one. A call is stopped after {TIMEOUT_S} s. The first series over a span also builds the planets' own "
         "theories, unless they are in the cache.",
-        *unresolved(runs),
+        *_unresolved(runs),
     ]
     if options.model or options.span or options.tolerance_arcsec:
         found.append(
