@@ -26,7 +26,7 @@ def test_a_survey_stored_in_format_1_is_read_and_resumed(stored):
     after = read_survey(stored)
     assert (stored / journal.NAME).read_bytes().startswith((STORED / journal.NAME).read_bytes())
     assert report.results["bodies"] == len(after) == 4
-    assert "3 entries from an earlier run" in report.setup["Measurements"]
+    assert "measured 3 entries" in report.setup["Journal"]
     # The last orbit is the first again.
     assert after["order_1_max_arcsec"][3] == pytest.approx(before["order_1_max_arcsec"][0], abs=0.05)
 

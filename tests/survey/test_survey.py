@@ -159,7 +159,7 @@ def test_a_subsample_gets_the_higher_orders_and_the_rest_are_no_failures(tmp_pat
     assert report.results["orders"][2]["statuses"] == {"built": 2}
     assert "The first 4 entries of belt.csv, from body 0 to body 3" in report.setup["Bodies"]
     assert "one entry in 3" in report.setup["Bodies"] and "tried on 2 of them" in report.abstract
-    assert "Measurements" not in report.setup
+    assert "Journal" not in report.setup
     check_form(report)
 
 
