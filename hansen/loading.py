@@ -161,7 +161,7 @@ def load_table(
     """
     options, file = ReadingOptions(ephemeris, units, frame, centre, timescale), open_file(path)
     left_out: list[Row] = []
-    rows = body_rows(file, recognise(file), None if name is None else str(name), left_out)
+    rows = body_rows(file, recognise(file, in_blocks=True), None if name is None else str(name), left_out)
     first = next(rows)
     if first.layout.description == horizons.HEADER_ELEMENTS:
         raise InputError(f"{file.name} has no table of vectors or elements. Ask Horizons for a vector table.")

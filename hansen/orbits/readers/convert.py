@@ -15,6 +15,7 @@ from hansen.jpl.ephemeris import open_ephemeris
 from hansen.orbits.ellipse import Ellipse, frozen, unbound_error
 from hansen.orbits.orbit import NonGravitational, Orbit
 from hansen.orbits.readers import rounding
+from hansen.orbits.readers.blocks import read_block
 from hansen.orbits.readers.centres import Move, named_body
 from hansen.orbits.readers.conventions import ReadingOptions
 from hansen.orbits.readers.names import known_body
@@ -136,19 +137,13 @@ def to_table(
     file: TextFile, rows: Iterable[Row], left_out: list[Row], options: ReadingOptions
 ) -> tuple[PositionTable, list[str]]:
     """Return one body's rows as a table, and the warnings that it deserves. Reading `rows` fills `left_out`."""
-    numbers, frames, lines = list[Array](), [], []
+    numbers, frames, lines = list[Array](), [], list[int]()
     notes: dict[str, None] = {}
     cautions: dict[str | None, None] = {}
     seen, doubts, moved_by = set(), list[str](), set[int]()
-    for row in rows:
-        with at_line(file, row):
-            if len(numbers) == MAX_TABLE_ROWS:
-                raise InputError(f"The table has more rows than the limit of {MAX_TABLE_ROWS:,}. Thin it.")
-            reading = Reading(row, options)
-            state = read_state(reading, _identity(row, reading)[1] if "e" in row.values else 0.0)
-        velocity = [math.nan] * 3 if state.velocity is None else state.velocity
-        numbers.append(np.array([reading.jd, *state.position, *velocity]))
-        lines.append(row.line)
+    for row, reading, states in _read_rows(file, rows, options):
+        numbers.append(states)
+        lines += row.block.lines if row.block else [row.line]
         frames.append((reading.centre, row.layout.target, reading.ephemeris))
         if reading.cautions and not doubts:
             doubts = [f"{file.name}, from line {row.line}: {caution}" for caution in reading.cautions]
@@ -159,9 +154,9 @@ def to_table(
                 [f"Read from {file.name}: {row.layout.description}.", *_notes(file, row, reading)]
             )
             cautions[reading.conventions.caution(file.name)] = None
-    table = np.array(numbers)
+    table, counts = np.concatenate(numbers), [len(states) for states in numbers]
     for centre, target, ephemeris in dict.fromkeys(frames):
-        chosen = np.array([frame == (centre, target, ephemeris) for frame in frames])
+        chosen = np.repeat([frame == (centre, target, ephemeris) for frame in frames], counts)
         move = Move(centre, target, table[chosen, 0], options.ephemeris)
         table[chosen, 1:] += np.hstack([*move.shift()])
         moved_by |= {body for body, _ in move.offsets}
@@ -179,6 +174,29 @@ def to_table(
     motion = None if np.isnan(velocity).any() else frozen(velocity)
     result = PositionTable(frozen(jd), frozen(position), motion, label, (*notes,), faulty, (*moved_by,))
     return result, [text for text in (*cautions, *doubts) if text]
+
+
+def _read_rows(
+    file: TextFile, rows: Iterable[Row], options: ReadingOptions
+) -> Iterator[tuple[Row, Reading, Array]]:
+    """Yield each row, its reading, and the dates, positions and velocities of the lines that it stands for."""
+    count = 0
+    for given in rows:
+        block = given.block
+        if block and count + len(block.lines) <= MAX_TABLE_ROWS and (read := read_block(block, options)):
+            count += len(block.lines)
+            yield given, *read
+            continue
+        for row in map(block.row, range(len(block.lines))) if block else [given]:
+            with at_line(file, row):
+                if (count := count + 1) > MAX_TABLE_ROWS:
+                    raise InputError(
+                        f"The table has more rows than the limit of {MAX_TABLE_ROWS:,}. Thin it."
+                    )
+                reading = Reading(row, options)
+                state = read_state(reading, _identity(row, reading)[1] if "e" in row.values else 0.0)
+            velocity = [math.nan] * 3 if state.velocity is None else state.velocity
+            yield row, reading, np.array([[reading.jd, *state.position, *velocity]])
 
 
 def _faulty_lines(lines: Any, lacks_velocity: Any, left_out: list[Row]) -> tuple[FaultyLine, ...]:

@@ -1,8 +1,10 @@
 """What every format's reader yields: one body at one date, still as text."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from hansen.constants import Array
 
 POSITION = ("x", "y", "z")
 VELOCITY = ("vx", "vy", "vz")
@@ -62,6 +64,7 @@ class Row(NamedTuple):
 
     `label` is empty for a line that names no body. `aliases` are designations that the label leaves out.
     `is_blank` marks a line of empty cells, such as a spreadsheet leaves.
+    `block` is there if the row stands for many, of which it is the first.
     """
 
     line: int
@@ -72,3 +75,12 @@ class Row(NamedTuple):
     error: str | None = None
     is_blank: bool = False
     clues: tuple[Clue, ...] = ()
+    block: "NumberBlock | None" = None
+
+
+class NumberBlock(NamedTuple):
+    """Lines of one body that hold only numbers: each field's column as written, and any of them as a Row."""
+
+    lines: Sequence[int]
+    columns: Mapping[str, Array]
+    row: Callable[[int], Row]

@@ -42,11 +42,21 @@ _FORMATS: tuple[Format, ...] = (
 )
 
 
-def recognise(file: TextFile) -> Format:
-    """Return the reader for a file's content. Raises InputError."""
+class _TableInBlocks:
+    recognises = staticmethod(table.recognises)
+
+    def rows(self, file: TextFile, wanted: str = "") -> Iterator[Row]:
+        return table.rows(file, wanted, in_blocks=True)
+
+
+def recognise(file: TextFile, *, in_blocks: bool = False) -> Format:
+    """Return the reader for a file's content. Raises InputError.
+
+    in_blocks: the caller takes rows that stand for many, each with its `block`.
+    """
     for reader in _FORMATS:
         if reader.recognises(file.head):
-            return reader
+            return _TableInBlocks() if in_blocks and reader is table else reader
     raise InputError(
         f"{file.name} is in no known format; it begins {file.head.strip()[:60]!r}. These are read: JPL Horizons "
         "and JPL's lists; the MPC's files; astorb; OrbFit, Find_Orb, OpenOrb, Sorcha and layup; CCSDS OEM; SPK; TOML; "

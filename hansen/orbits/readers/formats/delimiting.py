@@ -2,9 +2,13 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from hansen.constants import Array
 from hansen.orbits.readers.columns import heading
 from hansen.orbits.readers.formats.producers import producer_of
 
@@ -15,6 +19,8 @@ _WHOLE_ORBIT_FIELDS = 7
 # A spreadsheet's errors, such as #N/A, #DIV/0! and the #### of a narrow column, begin rows and not comments.
 _COMMENT = re.compile(r"\s*(?!#N/A\b|#[A-Z/0]+[!?]|#{3,}[,;\t]\s*[-+.\d#])(#|!!)")
 _DECIMAL = re.compile(r"\d\.\d")
+# These turn every digit into 0, and an exponent's letter into e.
+_NUMERALS = bytes.maketrans(b"123456789E", b"000000000e")
 
 
 class HeadingLine(NamedTuple):
@@ -93,6 +99,18 @@ def split_line(line: str, separator: str) -> list[str]:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
         return [line]
+
+
+def bare_numbers(lines: Sequence[str], header: HeadingLine) -> Array | None:
+    """Return the lines as an array, if each has a number such as -1.5e3 under every heading, and nothing else."""
+    shapes = "\n".join(lines).encode().translate(_NUMERALS, b"+-")
+    if shapes.translate(None, b"0.e \t\n" + header.separator.encode()) or b"e0000" in shapes:
+        return None
+    try:
+        numbers = np.loadtxt(lines, delimiter=None if header.separator == " " else header.separator, ndmin=2)
+    except ValueError:
+        return None
+    return numbers if numbers.shape == (len(lines), len(header.headings)) else None
 
 
 def slice_line(line: str, starts: tuple[int, ...]) -> list[str] | None:

@@ -1,14 +1,18 @@
 """Tables with a row of headings: typed, saved from a spreadsheet or by a program, and ECSV."""
 
 import re
-from collections.abc import Iterator
-from itertools import chain, takewhile
+from collections.abc import Iterable, Iterator
+from itertools import chain, dropwhile, islice, takewhile
+from typing import NamedTuple
 
+from hansen.constants import Array
 from hansen.errors import InputError
 from hansen.orbits.readers.cells import Sheet
-from hansen.orbits.readers.columns import is_units_row
+from hansen.orbits.readers.columns import heading, is_units_row
+from hansen.orbits.readers.evidence import topic_of
 from hansen.orbits.readers.formats.delimiting import (
     HeadingLine,
+    bare_numbers,
     find_header,
     is_comment,
     is_filled,
@@ -20,11 +24,22 @@ from hansen.orbits.readers.formats.delimiting import (
 )
 from hansen.orbits.readers.formats.preamble import Preamble
 from hansen.orbits.readers.formats.producers import producer_of, sheet_for
-from hansen.orbits.readers.row import Layout, Row
+from hansen.orbits.readers.row import POSITION, VELOCITY, Layout, NumberBlock, Row
 from hansen.orbits.readers.text import TextFile
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
-_Record = tuple[int, list[str]]
+_BLOCK_LINES = 4096
+
+
+class _Bare(NamedTuple):
+    """Numbered lines that hold only numbers, and those numbers."""
+
+    lines: list[tuple[int, str]]
+    numbers: Array
+
+
+# A line's number and its cells. Where the line is the first of many that hold only numbers, those come third.
+_Record = tuple[int, list[str], _Bare | None]
 
 
 def recognises(head: str) -> bool:
@@ -32,11 +47,14 @@ def recognises(head: str) -> bool:
     return find_header(head) is not None
 
 
-def rows(file: TextFile, wanted: str = "") -> Iterator[Row]:
-    """Yield the rows under the headings."""
+def rows(file: TextFile, wanted: str = "", *, in_blocks: bool = False) -> Iterator[Row]:
+    """Yield the rows under the headings. `in_blocks` lets one row of vectors stand for many, as its `block`."""
     header = find_header(file.head)
     assert header is not None
-    records = _records(file, header)
+    lines = dropwhile(lambda line: line[0] <= header.line, file.lines())
+    records = (
+        _in_blocks(file, header, lines) if in_blocks and _is_plain(header) else _records(file, header, lines)
+    )
     first, filled = _first_records(records)
     try:
         preamble = _preamble(file, header)
@@ -54,13 +72,17 @@ def rows(file: TextFile, wanted: str = "") -> Iterator[Row]:
     places, width = sheet.columns.places, len(headings)
     # Unnamed vectors follow one body in time; unnamed elements are a body a row.
     is_one_body = bool(name) or "x" in places or len(filled) == 1
-    for number, cells in chain(first, records):
+    for number, cells, bare in chain(first, records):
         if not is_filled(cells):
             is_blank = not "".join(cells).strip(' \t-="')
             error = "Its cells are empty." if is_blank else "Its cells hold no number."
             yield Row(number, "", {}, sheet.layout, error=error, is_blank=is_blank)
             continue
         unnamed = name or file.path.stem if is_one_body else f"line {number}"
+        if bare:
+            block = _block(bare, header, sheet, unnamed)
+            yield block.row(0)._replace(block=block)
+            continue
         if header.separator == " " and len(cells) > width:
             cells = rejoin(cells, width, places.get("name", places.get("designation")))
         leading = (places.get(field, len(cells)) for field in ("name", "number", "designation", "epoch"))
@@ -146,12 +168,45 @@ def _first_records(records: Iterator[_Record]) -> tuple[list[_Record], list[_Rec
     return taken, filled
 
 
-def _records(file: TextFile, header: HeadingLine) -> Iterator[_Record]:
-    """Yield the cells of each row below the header. A quoted cell may run on to the next line."""
+def _is_plain(header: HeadingLine) -> bool:
+    """Tell whether the headings name one date and the vectors, and nothing else that bears on a row's meaning."""
+    fields = sorted(found.field for text in header.headings if (found := heading(text)))
+    is_special = (
+        header.starts
+        or producer_of(header.headings)
+        or any(topic_of(text) for text in header.headings if not heading(text))
+    )
+    return not is_special and fields in (
+        sorted(("epoch", *POSITION)),
+        sorted(("epoch", *POSITION, *VELOCITY)),
+    )
+
+
+def _in_blocks(file: TextFile, header: HeadingLine, lines: Iterator[tuple[int, str]]) -> Iterator[_Record]:
+    """Yield the records, with one for each whole block of bare numbers."""
+    while block := list(islice(lines, _BLOCK_LINES)):
+        texts = [text for _, text in block]
+        if (numbers := bare_numbers(texts, header)) is not None:
+            yield block[0][0], split_line(texts[0], header.separator), _Bare(block, numbers)
+        else:
+            # A quoted cell may run on beyond the block.
+            is_open = any(text.count('"') % 2 for text in texts)
+            yield from _records(file, header, chain(block, lines) if is_open else block)
+
+
+def _block(bare: _Bare, header: HeadingLine, sheet: Sheet, label: str) -> NumberBlock:
+    def row(index: int) -> Row:
+        number, text = bare.lines[index]
+        return sheet.row(number, split_line(text, header.separator), label)
+
+    columns = {field: bare.numbers[:, place] for field, place in sheet.columns.places.items()}
+    return NumberBlock([number for number, _ in bare.lines], columns, row)
+
+
+def _records(file: TextFile, header: HeadingLine, lines: Iterable[tuple[int, str]]) -> Iterator[_Record]:
+    """Yield the cells of each row. A quoted cell may run on to the next line."""
     held: tuple[int, str] | None = None
-    for number, line in file.lines():
-        if number <= header.line:
-            continue
+    for number, line in lines:
         if held is None and is_comment(line, header):
             _check_comment(file, header, number, line)
             continue
@@ -159,15 +214,15 @@ def _records(file: TextFile, header: HeadingLine) -> Iterator[_Record]:
         if held is not None:
             joined = split_line(f"{held[1]} {line}", header.separator)
             if is_open and len(joined) == len(header.headings):
-                yield held[0], joined
+                yield held[0], joined, None
                 held = None
                 continue
-            yield held[0], split_line(held[1], header.separator)
+            yield held[0], split_line(held[1], header.separator), None
         held = (number, line) if is_open else None
         # Rules and repeated headings stand for no row.
         if not is_open and not is_rule(line):
             cells = slice_line(line, header.starts) or split_line(line, header.separator)
             if cells[: len(header.headings)] != header.headings:
-                yield number, cells
+                yield number, cells, None
     if held is not None:
-        yield held[0], split_line(held[1], header.separator)
+        yield held[0], split_line(held[1], header.separator), None
