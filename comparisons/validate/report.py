@@ -33,7 +33,10 @@ def validation_report(validation: Validation) -> Report:
     """Return the report of a validation. Its table "accuracy" is the one to print."""
     runs, explanations = validation.runs, validation.explanations
     cases = list({run.case.name: run.case for run in runs}.values())
-    exhibits = [Figure("accuracy", "", partial(_draw, runs), aspect=0.48), cases_table(cases)]
+    exhibits: list[Table | Figure] = [
+        Figure("accuracy", "", partial(_draw, runs), aspect=0.48),
+        cases_table(cases),
+    ]
     for name, attribute in _GRIDS.items():
         is_repetition = name == "first-call" and not any(run.is_worse_alone for run in runs)
         exhibits.append(Table(name, "", _grid(runs, attribute), shown=0 if is_repetition else None))
