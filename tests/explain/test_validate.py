@@ -66,6 +66,7 @@ def test_accuracy_time_and_causes_are_reported():
     assert all(run.answer.elapsed_s > 0 for run in validation.runs)
     assert validation.explanations["main-belt"].names == ["no-relativity"]
     assert "no-relativity" in report.findings[-1]
+    assert "The chief cause is no-relativity." in report.abstract
     check_form(report)
     assert not any(word in report.abstract for word in ("far worse", "how it is called", "no usable"))
 
@@ -127,6 +128,8 @@ def test_a_function_that_takes_one_step_to_each_date_is_judged_by_single_dates()
     (run,) = validation.runs
     assert run.first_call_km < 0.1 and run.max_km == pytest.approx(900e-9 * 3**0.5 * AU_KM, rel=0.01)
     assert "depends on how it is called" in report.abstract
+    with pytest.raises(hansen.InputError, match="step to each date"):
+        write_gates(validation, "gates.toml")
 
 
 def test_a_function_that_goes_on_from_its_last_date_is_found():
