@@ -46,7 +46,9 @@ def _obstacle(run: CaseRun, validation: Validation) -> str | None:
     if run.residuals is None:
         return run.failure
     if run.is_worse_alone:
-        return "A date that is asked for alone gets a far worse answer. It may keep state, or step to each date."
+        return (
+            "A date that is asked for alone gets a far worse answer. It may keep state, or step to each date."
+        )
     # Over a long span two-body motion is itself so far off that nothing is much worse, so shorter ones count too.
     for part in validation.runs:
         if (
