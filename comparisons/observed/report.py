@@ -10,7 +10,6 @@ from typing import Any
 from comparisons.candidates.naming import describe_model, fallbacks, perturbers_span
 from comparisons.observed import exhibits, tallies
 from comparisons.observed.measuring import SkyComparison, SkyFit
-from comparisons.observed.sources import WORKS
 from comparisons.report import Report, ephemerides_used, page_report
 from hansen.observations import Selection
 from hansen.observations.astrometry import Mask
@@ -30,7 +29,6 @@ def observed_report(comparison: SkyComparison, credits: Sequence[str] = ()) -> R
         _PAGE,
         _values(comparison) | {"credits": credits},
         exhibits.tables_and_figures(comparison),
-        references=WORKS,
         inputs={"orbit": orbit, "model": comparison.model, "span": seen.span, **comparison.asked},
         results={
             "observations": {

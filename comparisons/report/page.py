@@ -29,7 +29,7 @@ _FILTERS = {
     "number": number,
     "arcsec": arcsec,
     "count": "{:,}".format,
-    "percent": lambda share: f"{number(100 * share, 2)}%",
+    "percent": lambda share: ">99%" if 0.995 <= share < 1 else f"{number(100 * share, 2)}%",
     "date": describe_date,
     "span": describe_span,
     "capitalised": lambda text: text[:1].upper() + text[1:],
