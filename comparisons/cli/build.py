@@ -8,7 +8,7 @@ from typer import Option
 
 import hansen
 from comparisons.cli import options, output
-from comparisons.cli.groups import Forces, Reading
+from comparisons.cli.groups import ForceFlags, ReadingFlags
 
 EXAMPLE = "hansen build juno --order analytic -o juno.hansen"
 
@@ -32,9 +32,9 @@ def build(
     fit_to: options.FitTo = None,
     fit_span: options.FitSpan = None,
     *,
-    forces: Forces,
+    forces: ForceFlags,
     epoch: options.Epoch = None,
-    reading: Reading,
+    reading: ReadingFlags,
     force: options.Force = False,
 ) -> None:
     """Build a theory, and store it in a file.

@@ -8,7 +8,7 @@ from typer import Option
 
 import hansen
 from comparisons.cli import options, output
-from comparisons.cli.groups import Forces, Reading
+from comparisons.cli.groups import ForceFlags, ReadingFlags
 
 if TYPE_CHECKING:
     from comparisons.candidates.sources import File
@@ -48,9 +48,9 @@ def compare(
     fit_to: options.FitTo = None,
     fit_span: options.FitSpan = None,
     *,
-    forces: Forces,
+    forces: ForceFlags,
     epoch: options.Epoch = None,
-    reading: Reading,
+    reading: ReadingFlags,
     force: options.Force = False,
     observations: Annotated[
         Path | None,

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import hansen
 from comparisons.cli import options, output
-from comparisons.cli.groups import Reading
+from comparisons.cli.groups import ReadingFlags
 
 EXAMPLE = "hansen explain mypackage.orbits:propagate --body juno --out out/why"
 
@@ -49,7 +49,7 @@ def explain(
     out: options.Out = None,
     ephemeris: options.Ephemeris = None,
     *,
-    reading: Reading,
+    reading: ReadingFlags,
     force: options.Force = False,
 ) -> None:
     """Name the mistakes that set a candidate apart from JPL's force model.

@@ -1,6 +1,6 @@
 """Groups of options that several commands take whole: the forces, and how to read a file.
 
-A command takes a group as one parameter, such as `forces: Forces`. Typer knows no groups, so `spread` shows it
+A command takes a group as one parameter, such as `forces: ForceFlags`. Typer knows no groups, so `spread` shows it
 each option as a parameter of its own.
 """
 
@@ -31,7 +31,7 @@ _Motion = Annotated[
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingFlags:
     """What a file leaves unstated."""
 
     units: Annotated[str | None, Option(help="The file's units, where it does not state them.")] = None
@@ -59,7 +59,7 @@ def _flag_of(force: Field[Any]) -> Parameter:
     return _parameter(force.name, Annotated[float | None, number])
 
 
-class Forces:
+class ForceFlags:
     """The flags of a model. `given` has those that the user gave, as keywords of `hansen.Model`."""
 
     __signature__ = Signature(
@@ -95,7 +95,7 @@ def spread(command: Callable[..., None]) -> Callable[..., None]:
     groups: dict[str, type] = {}
     parameters: list[Parameter] = []
     for name, parameter in signature(command).parameters.items():
-        if parameter.annotation in (Forces, Reading):
+        if parameter.annotation in (ForceFlags, ReadingFlags):
             groups[name] = parameter.annotation
             parameters += signature(parameter.annotation).parameters.values()
         else:

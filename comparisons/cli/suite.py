@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from comparisons.cli import options, output
-from comparisons.cli.groups import Forces, Reading
+from comparisons.cli.groups import ForceFlags, ReadingFlags
 from comparisons.suites import SUITES, Options, check_name, run_suite
 from hansen.errors import HansenError, InputError
 
@@ -34,9 +34,9 @@ def suite(
     quick: Annotated[bool, Option("--quick", help="Run a small version, which takes seconds.")] = False,
     jobs: options.Jobs = None,
     *,
-    forces: Forces,
+    forces: ForceFlags,
     epoch: options.Epoch = None,
-    reading: Reading,
+    reading: ReadingFlags,
     force: options.Force = False,
 ) -> None:
     """Run a study, or all of them.

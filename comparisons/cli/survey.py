@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from comparisons.cli import options, output
-from comparisons.cli.groups import Forces, Reading
+from comparisons.cli.groups import ForceFlags, ReadingFlags
 from comparisons.cli.status import Status
 
 EXAMPLE = "hansen survey MPCORB.DAT --limit 500 --order 1 --order 2 --out out/belt"
@@ -41,8 +41,8 @@ def survey(
     span: options.Span = None,
     tolerance: options.Tolerance = None,
     *,
-    forces: Forces,
-    reading: Reading,
+    forces: ForceFlags,
+    reading: ReadingFlags,
     force: options.Force = False,
 ) -> None:
     """Judge a theory for each orbit of a catalogue.
