@@ -111,3 +111,12 @@ def test_the_passage_magnifies_only_if_a_difference_grows(measured, reworded):
     steady = replace(apophis, errors=replace(apophis.errors, lawless=[4.0, 5.0]))
     assert "magnifies" in words(reworded("comets"))
     assert "magnifies" not in words(reworded("comets", apophis=steady))
+
+
+@pytest.mark.parametrize("notes", [(), ("Its series miss order 3 by 10″.",)])
+def test_series_that_miss_their_own_order_are_named(measured, reworded, notes):
+    third = measured("planets").ladders[0]["Third"]
+    ladders = [{"Third": replace(third, theory=replace(third.theory, notes=notes))}, {}]
+    assert ("Jupiter, third order: Its series miss" in words(reworded("planets", ladders=ladders))) == bool(
+        notes
+    )

@@ -22,7 +22,7 @@ def growth(sheet: Any, measured: AnalyticMeasured) -> None:
         width = 1.8 if name == "analytic" else 1
         axes.plot(curve["year"], curve["error"], label=label, linewidth=width, **style.theory(name))
     plain_ticks(axes.yaxis)
-    label_ends(axes, gap=0.12)
+    label_ends(axes, gap=0.14)
 
 
 def population(sheet: Any, measured: AnalyticMeasured) -> None:

@@ -25,6 +25,13 @@ def report(found: PlanetsMeasured) -> Report:
     against = found.against.reindex(columns=["Body", *_COLUMNS, "Diagnosis"]).rename(columns=_COLUMNS)
     values = {
         "m": found,
+        "misses": [
+            (case.name, trial, note)
+            for case, ladder in zip(found.giants, found.ladders, strict=True)
+            for trial in ladder.values()
+            for note in (trial.theory.notes if trial.theory else ())
+            if note.startswith("Its series miss")
+        ],
         "great": great.assign(excess=great["Third"] / great["VSOP87"] - 1),
         "inner": [each for each in found.inner if len(each.table)],
         "slow": slow,
