@@ -1,9 +1,10 @@
-"""`Model.jpl()` beside ASSIST with the same forces, and `explain` on planted mistakes."""
+"""`Model.jpl()` beside ASSIST with the same forces, and `explain` on mistakes that it knows and on others."""
 
 import runpy
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -18,7 +19,10 @@ from comparisons.suites.peers.outside import by_assist
 from hansen.constants import YEAR_D
 
 pytest.importorskip("assist")
-plant = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "tests/explain/planting.py")))
+plant, unlisted = (
+    SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / f"tests/explain/{name}.py")))
+    for name in ("planting", "unlisted")
+)
 
 ORBITS = 42
 # A mistake is above the noise if it alone moves the body this many times as far. These candidates are good to a metre.
@@ -57,6 +61,15 @@ def test_planted_mistakes_are_named_and_none_falsely(note):
         f"median {np.median(seconds):.1f} s, longest {max(seconds):.1f} s"
     )
     assert named >= 0.9 * (named + len(missed)) and not false
+
+
+def test_mistakes_on_no_list_get_no_false_name(note):
+    cases, false = list(unlisted.cases(plant.random_orbit)), []
+    for kind, orbit, span in cases:
+        names = explain(partial(unlisted.KINDS[kind], orbit), orbit, span=span).names
+        false += [(kind, name) for name in names if name not in unlisted.TRUE_NAMES.get(kind, ())]
+    note(f"explain, {len(unlisted.KINDS)} kinds of mistake on no list, {len(cases)} cases: false {false}")
+    assert not false
 
 
 @pytest.mark.parametrize("body", ["juno", "phaethon"])

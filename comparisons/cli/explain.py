@@ -48,6 +48,14 @@ def explain(
     ] = None,
     out: options.Out = None,
     ephemeris: options.Ephemeris = None,
+    observer: Annotated[
+        str | None,
+        Option(
+            "--observer",
+            metavar="CODE",
+            help="The candidate gives astrometric RA and Dec from this MPC station.",
+        ),
+    ] = None,
     *,
     reading: ReadingFlags,
     force: options.Force = False,
@@ -61,8 +69,9 @@ def explain(
     from comparisons.candidates.battery import battery_case
     from comparisons.candidates.opening import idle_reading
     from comparisons.candidates.sources import File, NamedFunction, file_or_function
+    from comparisons.dates import read_date
+    from comparisons.gates.earth import MONTHLY, monthly_orbit
     from comparisons.report import check_folder
-    from comparisons.report.tables import cells
 
     conventions = reading.given
     given: Any = file_or_function(candidate, conventions, "CANDIDATE")
@@ -83,8 +92,10 @@ def explain(
             raise hansen.InputError("--propagator describes a function. A program is given the dates alone.")
         given = replace(given, takes_orbit=True)
     orbit = None if case is None else battery_case(case).orbit
-    if body is not None:
-        describes_body = options.is_file(body) and (not is_table or body == candidate)
+    if body is not None and body.casefold() in MONTHLY:
+        orbit = monthly_orbit(body.casefold(), None if epoch is None else read_date(epoch), ephemeris)
+    elif body is not None:
+        describes_body = options.is_file(body) and (not is_table or (body == candidate and not observer))
         orbit = options.orbit_from(
             body, name, epoch, {"ephemeris": ephemeris} | (conventions if describes_body else {})
         )
@@ -92,9 +103,7 @@ def explain(
     check_folder(folder, force=force)
 
     report = study.explanation_report(
-        study.explain(given, orbit, span=options.span_from(span), ephemeris=ephemeris)
+        study.explain(given, orbit, span=options.span_from(span), ephemeris=ephemeris, observer=observer)
     )
-    output.print_table(*cells(report.table("causes")))
-    print()
     inputs = {"source": body, "files": options.checksums(body, candidate), **report.inputs}
-    output.publish(replace(report, inputs=inputs), folder, force=force)
+    output.publish(replace(report, inputs=inputs), folder, force=force, table="causes")

@@ -1,72 +1,39 @@
-"""Naming the causes that a search has established, and no others."""
+"""From a candidate to its explanation."""
 
 import logging
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 import hansen
-import integrators
 from comparisons.candidates.judging import own_span, require_cover
 from comparisons.candidates.naming import Span
 from comparisons.candidates.opening import open_side
-from comparisons.candidates.sides import JplModelSide, Side, TheorySide
+from comparisons.candidates.sides import JplModelSide, JplSide, Side, TheorySide
+from comparisons.candidates.sky import checked_code
 from comparisons.candidates.tables import TableSide
 from comparisons.close_pass import ClosePass, close_pass
-from comparisons.explain.drift import DRIFT, drift_shapes
-from comparisons.explain.imitating import Imitator, Scheme
-from comparisons.explain.mistakes import FITTED_PRICE, Hypothesis
-from comparisons.explain.searching import FLOOR_AU, Account, Search
-from comparisons.explain.selecting import least_squares
-from comparisons.residuals import Residuals, Track, residuals, sample_dates
+from comparisons.explain.growth import Growth, growth_of
+from comparisons.explain.imitating import Imitator
+from comparisons.explain.naming import EVIDENCE, Cause, Judge, Naming
+from comparisons.explain.searching import Search
+from comparisons.explain.viewing import View
+from comparisons.gates.earth import MONTHLY, monthly_orbit
+from comparisons.residuals import Residuals, Track, angle_arcsec, residuals, sample_dates
 from comparisons.trials import integration
-from hansen.constants import AU_KM, YEAR_D, Array
+from hansen.constants import ARCSEC_PER_RAD, AU_KM, YEAR_D, Array
 from hansen.errors import InputError
 from hansen.orbits.times import as_jd, describe_date
 
-# A cause is named if every account without it leaves so many times as much as the best with it.
-EVIDENCE = 3.0
 # The choices open to the search, in bits. Chance alone then shrinks N numbers by about 2^(bits/N).
 _FREEDOM_BITS = 40
-# Below this, no cause could be named.
-AGREEMENT_KM = EVIDENCE * FLOOR_AU * AU_KM
+# Below these, there is nothing to explain. A body moves about a metre in the rounding unit of a Julian date.
+AGREEMENT_KM, AGREEMENT_ARCSEC = 0.003, 0.001
 # A remainder under this share of the residual leaves it explained.
 EXPLAINED_SHARE = 0.01
 DEFAULT_YEARS = 10
 _DATES, _MOST_DATES = 300, 500
-_SCHEME_CAUSES = {
-    Scheme.HELIOCENTRIC: (
-        "sun-not-from-ephemeris",
-        "The Sun is attracted only by the propagator's own bodies, as in heliocentric or N-body equations. "
-        "The ephemeris's Sun is also pulled by hundreds of smaller ones.",
-    ),
-    Scheme.NBODY: (
-        "planets-not-from-ephemeris",
-        "The planets are integrated with the body, and so wander from the ephemeris.",
-    ),
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Cause:
-    """A mistake that the candidate is shown to make.
-
-    max_km: the most that it moves the body at the dates judged, beside the other mistakes.
-    evidence: how many times as much is left by the best account that does without it.
-    distance_km: how far it moves the body at each date.
-    """
-
-    name: str
-    detail: str
-    max_km: float
-    evidence: float
-    distance_km: Array = field(repr=False)
-
-    def summary(self) -> dict[str, Any]:
-        """Return the cause as plain values, for results.json."""
-        return {key: getattr(self, key) for key in ("name", "max_km", "evidence", "detail")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +44,12 @@ class Explanation:
     causes: the largest first.
     remainder: the candidate less an integration that makes the named mistakes and no others.
     evidence_needed: the least `evidence` for which a cause is named. It is higher when the dates are few.
+    observer: a station's code. Angles are then on its sky, and distances are across the line of sight.
+    range_km: how far the body is from that station at each date.
+    agreement_km: a difference under this is nothing.
+    cancelling: mistakes that fit, but are not named because they are far larger than the residual, and cancel.
+    minor: mistakes that fit, but are not named because they leave most of the residual.
+    likeness: a fault that is on no list, but that would move the body as the remainder does.
     """
 
     orbit: "hansen.Orbit"
@@ -89,6 +62,12 @@ class Explanation:
     remainder: Residuals
     evidence_needed: float
     close_pass: ClosePass | None = None
+    observer: str | None = None
+    range_km: Array | None = field(default=None, repr=False)
+    agreement_km: float = AGREEMENT_KM
+    cancelling: tuple[Cause, ...] = ()
+    minor: tuple[Cause, ...] = ()
+    likeness: str | None = None
 
     @property
     def names(self) -> list[str]:
@@ -99,28 +78,45 @@ class Explanation:
     def verdict(self) -> str:
         """One of "agrees", "explained", "partly explained" and "unexplained"."""
         if not self.causes:
-            return "agrees" if self.residual.max_km <= AGREEMENT_KM else "unexplained"
-        is_whole = self.remainder.max_km <= max(AGREEMENT_KM, EXPLAINED_SHARE * self.residual.max_km)
+            return "agrees" if self.residual.max_km <= self.agreement_km else "unexplained"
+        is_whole = self.remainder.max_km <= max(self.agreement_km, EXPLAINED_SHARE * self.residual.max_km)
         return "explained" if is_whole else "partly explained"
+
+    @property
+    def growth(self) -> Growth:
+        """Where the remainder starts, and how it grows."""
+        return growth_of(self.remainder, self.orbit.epoch)
 
 
 def explain(
-    candidate: Any, orbit: "hansen.Orbit | None" = None, *, span: Any = None, ephemeris: Any = None
+    candidate: Any,
+    orbit: "hansen.Orbit | str | None" = None,
+    *,
+    span: Any = None,
+    ephemeris: Any = None,
+    observer: str | None = None,
 ) -> Explanation:
     """Return the mistakes that account for a candidate's distance from the integration under `Model.jpl()`.
 
     candidate: what `comparisons.gates.check` takes.
     orbit: the state from which the candidate started. By default it is a theory's own, or the first state of a
-        table or an SPK file; a function has none.
+        table or an SPK file; a function has none. For "moon" and "geocentre" the reference is JPL's ephemeris,
+        and only mistakes of convention are tried.
     span: two Julian dates in TDB. By default it is the candidate's own, or else ten years from the epoch.
     ephemeris: SPK files that take precedence over DE440.
+    observer: an MPC station code, such as "500". A function or a table then gives astrometric RA and Dec in degrees.
 
     Raises InputError for a candidate that is broken, and EphemerisError without the extra `asteroids`.
     """
     model = hansen.Model.jpl(ephemeris=ephemeris)
+    if isinstance(orbit, str) and orbit in MONTHLY:
+        orbit = monthly_orbit(orbit, None, ephemeris)
     if not isinstance(orbit, hansen.Orbit | None):
         raise InputError(f"orbit must be a hansen.Orbit, as hansen.load_orbit returns, not {orbit!r:.60}.")
-    side = open_side(candidate, body=orbit.body if orbit else None, ephemeris=ephemeris, orbit=orbit)
+    body, observer = orbit and orbit.body, None if observer is None else checked_code(observer)
+    if observer and body in ("earth", "geocentre"):
+        raise InputError("The observer is on the Earth, so the Earth has no place on the sky.")
+    side = open_side(candidate, body=body, ephemeris=ephemeris, orbit=orbit, observer=observer)
     if isinstance(side, TableSide):
         side.require_whole()
     origin = "its state" if orbit else "the candidate's own state"
@@ -128,16 +124,26 @@ def explain(
     span = _span(span, side, orbit)
     model = model.acting_on(orbit)
     jd = _dates(side, orbit, model, span)
-    position = side.at(jd).position
+    own = side.at(jd)
     logging.getLogger("hansen").info("%s: trying mistakes at %s dates", orbit.name, f"{len(jd):,}")
-    truth = integrators.integrate(orbit, model, jd)
-    track = Track(jd, truth.position, truth.velocity, tabulated=isinstance(side, TableSide))
-    residual = residuals(position, track)
-    needed = EVIDENCE * 2 ** (_FREEDOM_BITS / max(3 * int(np.sum(jd != orbit.epoch)) - 2, 1))
-    causes, left = list[Cause](), position - truth.position
-    if residual.max_km > AGREEMENT_KM:
-        causes, left = _established(Search(Imitator(orbit, model, jd), position), needed)
-    reference = JplModelSide(orbit, f"from {origin} at {describe_date(orbit.epoch)}", ephemeris=ephemeris)
+    origin = f"from {origin} at {describe_date(orbit.epoch)}"
+    reference = JplSide(orbit) if body in MONTHLY else JplModelSide(orbit, origin, ephemeris=ephemeris)
+    truth = replace(reference.at(jd), tabulated=isinstance(side, TableSide))
+    view = View(orbit.epoch, truth, observer, ephemeris)
+    position, range_km, agreement_km = own.position, None, AGREEMENT_KM
+    if view.rays is not None:
+        if not side.on_sky and own.velocity is None:
+            raise side.fault("has no velocities, which are needed to find its places on the sky.")
+        position = view.at_distance(position if side.on_sky else view.rays_to(own))
+        range_km = np.linalg.norm(view.rays, axis=1) * AU_KM
+        agreement_km = max(agreement_km, float(range_km.min()) * AGREEMENT_ARCSEC / ARCSEC_PER_RAD)
+    found = Naming((), position - (truth.position if view.rays is None else view.rays))
+    residual = _residuals(found.left, truth, view)
+    numbers = (2 if observer else 3) * int(np.sum(jd != orbit.epoch))
+    needed = EVIDENCE * 2 ** (_FREEDOM_BITS / max(numbers - 2, 1))
+    if residual.max_km > agreement_km:
+        search = Search(Imitator(orbit, model, view), position, agreement_km / EVIDENCE / AU_KM)
+        found = Judge(search, needed).naming()
     return Explanation(
         orbit=orbit,
         model=model,
@@ -145,11 +151,25 @@ def explain(
         candidate=side.describe(span),
         reference=reference.describe(span),
         residual=residual,
-        causes=tuple(sorted(causes, key=lambda cause: -cause.max_km)),
-        remainder=residuals(truth.position + left, track),
+        causes=found.causes,
+        remainder=_residuals(found.left, truth, view) if found.causes else residual,
         evidence_needed=needed,
         close_pass=close_pass(orbit, model, span),
+        observer=observer,
+        range_km=range_km,
+        agreement_km=agreement_km,
+        cancelling=found.cancelling,
+        minor=found.minor,
+        likeness=found.likeness,
     )
+
+
+def _residuals(offset: Array, truth: Track, view: View) -> Residuals:
+    """Return an offset from the reference as residuals, with the angle that the observer sees, if there is one."""
+    found = residuals(truth.position + offset, truth)
+    if view.rays is None:
+        return found
+    return replace(found, angle_arcsec=angle_arcsec(view.rays + offset, view.rays), radius_ratio=None)
 
 
 def _own_orbit(side: Side) -> "hansen.Orbit":
@@ -174,7 +194,7 @@ def _span(given: Any, side: Side, orbit: "hansen.Orbit") -> Span:
 def _dates(side: Side, orbit: "hansen.Orbit", model: "hansen.Model", span: Span) -> Array:
     """Return dates over the span, and more about each close approach. A table's are among its own."""
     jd = sample_dates(orbit, span, _DATES)
-    close = np.setdiff1d(integration(orbit, model, span, _DATES).jd, jd)
+    close = np.setdiff1d(jd if orbit.body in MONTHLY else integration(orbit, model, span, _DATES).jd, jd)
     if isinstance(side, TableSide):
         jd = np.unique(side.dates_within(span))
         close = jd[np.minimum(np.searchsorted(jd, close), len(jd) - 1)]
@@ -185,56 +205,3 @@ def _dates(side: Side, orbit: "hansen.Orbit", model: "hansen.Model", span: Span)
 
 def _thinned(jd: Array) -> Array:
     return jd[np.linspace(0, len(jd) - 1, min(len(jd), _MOST_DATES)).round().astype(int)]
-
-
-def _established(search: Search, needed: float) -> tuple[list[Cause], Array]:
-    """Return the causes that no rival account can do without, and what they leave of the residual."""
-    accounts = search.accounts()
-    best = min(accounts, key=lambda account: account.choice.cost)
-    causes: list[Cause] = []
-
-    def is_named(name: str, detail: str, effect: Array, rival_cost: float) -> bool:
-        evidence, km = math.exp(rival_cost - best.choice.cost), np.linalg.norm(effect, axis=1) * AU_KM
-        if shown := evidence > needed and km.max() > AGREEMENT_KM:
-            causes.append(Cause(name, detail, float(km.max()), evidence, km))
-        return bool(shown)
-
-    def rival_cost(cause: str) -> float:
-        # A scheme that does far worse with every cause is no rival without this one.
-        least = search.rival_cost(best, cause)
-        near = [each for each in accounts if each is not best and each.choice.cost < least]
-        return min([least, *(search.rival_cost(each, cause) for each in near)])
-
-    named: Hypothesis = {}
-    left = search.left(best.scheme, best.hypothesis)
-    for mistake, amounts in best.hypothesis.items():
-        others = {each: sizes for each, sizes in best.hypothesis.items() if each is not mistake}
-        effect = search.left(best.scheme, others) - left
-        if is_named(mistake.cause, mistake.describe(amounts), effect, rival_cost(mistake.cause)):
-            named[mistake] = amounts
-    scheme = Scheme.BARYCENTRIC
-    for each in list(Scheme)[1 : best.scheme + 1]:
-        simpler = min(account.choice.cost for account in accounts if account.scheme < each)
-        if is_named(*_SCHEME_CAUSES[each], _scheme_effect(search, each, best), simpler):
-            scheme = each
-    # What an unnamed scheme does to a named mistake is part of that mistake.
-    left = search.left(best.scheme if named else scheme, named)
-    for kind in (each for each in best.choice.fitted if each.cause == DRIFT):
-        shapes = drift_shapes(search.days, search.imitator.states(best.scheme, best.hypothesis))[kind]
-        drift = _fitted(shapes, search.left(best.scheme, best.hypothesis), search.weights)
-        # The search takes a drift at no price, but to be named it pays that of any fitted mistake.
-        unpaid = math.log(FITTED_PRICE / kind.price)
-        if is_named(DRIFT, kind.describe(np.zeros(0)), drift, rival_cost(DRIFT) - unpaid):
-            left = left - drift
-    return causes, left
-
-
-def _scheme_effect(search: Search, scheme: Scheme, best: Account) -> Array:
-    """Return what a scheme changes from the one before. The first would also change each missing planet's effect."""
-    about = best.hypothesis if scheme == Scheme.NBODY else {}
-    return search.left(Scheme(scheme - 1), about) - search.left(scheme, about)
-
-
-def _fitted(shapes: Array, target: Array, weights: Array) -> Array:
-    factors = least_squares((weights * shapes).reshape(len(shapes), -1).T, (weights * target).ravel())
-    return np.tensordot(factors, shapes, 1)

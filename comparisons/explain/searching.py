@@ -5,38 +5,32 @@ each choice is integrated whole, and the choice is made again for what that leav
 """
 
 import math
+from collections.abc import Container
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from comparisons.explain.drift import ALONG_TRACK, DRIFT, drift_shapes
+from comparisons.explain.conventions import CLOCK, ROTATION, SCALE, conventions_for
+from comparisons.explain.drift import ALONG_TRACK, CLOCK_RATE, OF_ELEMENTS, decoys, drift_shapes, fixed_steps
 from comparisons.explain.imitating import Imitator, Scheme
-from comparisons.explain.mistakes import (
-    CONVENTION_SLOTS,
-    FRAME_SLOT,
-    STATE_SLOT,
-    Hypothesis,
-    Mistake,
-    mistakes_for,
-)
-from comparisons.explain.selecting import Choice, Selector
+from comparisons.explain.mistakes import mistakes_for
+from comparisons.explain.procedure import CONVENTION_SLOTS, FRAME_SLOT, STATE_SLOT, Hypothesis, Mistake
+from comparisons.explain.selecting import Choice, Selector, least_squares
 from comparisons.residuals import angle_arcsec
-from hansen.constants import AU_KM, Array
+from hansen.constants import Array
 from hansen.errors import HansenError
 from hansen.jpl.bodies import ASTEROIDS
 
-# An RMS below this is nothing: a body moves about so far in the rounding unit of a Julian date.
-FLOOR_AU = 1e-3 / AU_KM
 # With fewer dates than this, a mistake of free size could fit anything.
 FEWEST_DATES_TO_FIT = 8
-_MAX_LINEARISATIONS, _MAX_CHOICES = 5, 4
+_MAX_LINEARISATIONS, _MAX_CHOICES, _MAX_CORRECTIONS = 5, 4, 6
 # Signatures are made again once the imitation has moved by this share of its distance from the Sun.
 _STALE = 1e-4
 # On an ellipse, a change of starting velocity grows to about three times itself a day. Beyond this factor a close
 # pass has magnified every error alike, and the date is weighted down so as not to drown the others.
 _ORDINARY_GROWTH = 20
-# The N-body scheme, which is slow, is not tried if less than this share of the planets' wandering is left.
+# A scheme is not tried if less than this share of what it would add is left.
 _RULED_OUT = 0.05
 # Costs that differ by less than this are alike.
 _SAME_COST = 0.05
@@ -54,12 +48,14 @@ class Account:
 
 
 class Search:
-    """The search for one candidate's positions, at the dates of an imitator."""
+    """The search for one candidate's positions, as the imitator's view has them. An RMS under `floor_au` is nothing."""
 
-    def __init__(self, imitator: Imitator, position: Array) -> None:
-        self.imitator, self.position = imitator, position
+    def __init__(self, imitator: Imitator, position: Array, floor_au: float) -> None:
+        self.imitator, self.position, self.floor_au = imitator, position, floor_au
         self.days = imitator.jd - imitator.orbit.epoch
-        self._mistakes = mistakes_for(imitator.laws)
+        self._mistakes = [*conventions_for(imitator.orbit.body, imitator.view.observer), *decoys()]
+        if imitator.integrates:
+            self._mistakes += [*mistakes_for(imitator.laws), *fixed_steps()]
         self.weights = self._weights()
         self._may_fit = np.count_nonzero(self.days) >= FEWEST_DATES_TO_FIT
         # Within one revolution a change of the elements has so many shapes that it could fit any force.
@@ -73,38 +69,89 @@ class Search:
     def accounts(self) -> list[Account]:
         """Return the best account under each scheme, as far as the first that leaves nothing."""
         found: list[Account] = []
-        for scheme in Scheme:
-            start = min(found, key=lambda each: each.choice.cost).hypothesis if found else {}
+        for scheme in Scheme if self.imitator.integrates else [Scheme.BARYCENTRIC]:
+            sound = [each for each in found if each.scheme in (Scheme.BARYCENTRIC, Scheme.HELIOCENTRIC)]
+            start = min(sound, key=lambda each: each.choice.cost).hypothesis if sound else {}
             try:
                 if scheme == Scheme.NBODY:
                     self.imitator.start_nbody_from(start)
-                    if self._rules_out_nbody(found[-1]):
-                        break
-                found.append(self._settle(scheme, start))
+                if self._rules_out(scheme, found):
+                    continue
+                is_apart = scheme == Scheme.NO_INDIRECT or not sound
+                found.append(self._settle(scheme, self._gross_mistake(scheme) if is_apart else start))
             except HansenError:
-                if not found:
+                if scheme == Scheme.BARYCENTRIC:
                     raise
-            if self._leaves_nothing(found[-1]):
+                continue
+            if self._size(found[-1].scheme, found[-1].hypothesis) < self.floor_au:
                 break
         return found
 
-    def rival_cost(self, account: Account, cause: str) -> float:
-        """Return the least cost, under an account's scheme, of doing without a cause."""
-        return account.selector.best(account.choice, self._guesses(account.choice), without=cause).cost
+    def rival_cost(self, account: Account, causes: Container[str]) -> float:
+        """Return the least cost, under an account's scheme, of doing without some causes."""
+        return account.selector.best(account.choice, self._guesses(account.choice), without=causes).cost
 
     def left(self, scheme: Scheme, hypothesis: Hypothesis) -> Array:
         """Return the candidate less an imitation, in au."""
-        return self.position - self.imitator.states(scheme, hypothesis)[:, :3]
+        return self.position - self.imitator.seen(scheme, hypothesis)
 
-    def _leaves_nothing(self, account: Account) -> bool:
-        left = self.weights * self.left(account.scheme, account.hypothesis)
-        return float(np.linalg.norm(left)) < FLOOR_AU * math.sqrt(len(left))
+    def drift_shapes(self, scheme: Scheme, hypothesis: Hypothesis) -> dict[Mistake, Array]:
+        """Return the shapes of each kind of drift, as far as they show."""
+        shapes = drift_shapes(self.days, self.imitator.states(scheme, hypothesis))
+        return {kind: self.imitator.view.visible(each) for kind, each in shapes.items()}
 
-    def _rules_out_nbody(self, account: Account) -> bool:
-        """Tell whether an account leaves far less than the planets' wandering would add."""
-        left = self.weights * self.left(account.scheme, account.hypothesis)
-        added = self.weights * self.left(Scheme.NBODY, account.hypothesis) - left
-        return bool(np.linalg.norm(left) < _RULED_OUT * np.linalg.norm(added))
+    def fitted(self, shapes: Array, target: Array) -> Array:
+        """Return the factors of shapes whose sum is nearest to a target."""
+        return least_squares(
+            (self.weights * shapes).reshape(len(shapes), -1).T, (self.weights * target).ravel()
+        )
+
+    def _size(self, scheme: Scheme, hypothesis: Hypothesis) -> float:
+        return self._rms(self.left(scheme, hypothesis))
+
+    def _rms(self, vectors: Array) -> float:
+        return float(np.linalg.norm(self.weights * vectors)) / math.sqrt(len(vectors))
+
+    def _rules_out(self, scheme: Scheme, found: list[Account]) -> bool:
+        """Tell whether what is left already shows that a scheme is not worth its time."""
+        if scheme in (Scheme.BARYCENTRIC, Scheme.HELIOCENTRIC):
+            return False
+        best = min(found, key=lambda each: each.choice.cost, default=None)
+        about = (best.scheme, best.hypothesis) if best else (Scheme.BARYCENTRIC, {})
+        left, hypothesis = self.left(*about), about[1]
+        if scheme != Scheme.NBODY:
+            return self._rms(left) < _RULED_OUT * self._rms(self.left(scheme, hypothesis) - left)
+        # A GM that was fitted under another scheme may be far off, and the planets' wandering with it.
+        fixed = {mistake: amounts for mistake, amounts in hypothesis.items() if not mistake.steps}
+        added = [
+            self._rms(self.left(scheme, each) - self.left(Scheme.HELIOCENTRIC, each))
+            for each in (hypothesis, fixed)
+        ]
+        # This scheme is slow, so it is also passed over where it could change next to nothing.
+        shapes = self.drift_shapes(*about)[OF_ELEMENTS]
+        beyond_drift = self._rms(left - np.tensordot(self.fitted(shapes, left), shapes, 1))
+        return self._rms(left) < _RULED_OUT * min(added) or max(added) < _RULED_OUT * beyond_drift
+
+    def _gross_mistake(self, scheme: Scheme) -> Hypothesis:
+        """Return a large offset, rotation or scale that alone takes up most of the residual, to start from."""
+        if not self._may_fit or not _is_far(self.left(scheme, {}), self.position):
+            return {}
+        tried: list[Hypothesis] = []
+        for cause in (CLOCK, ROTATION, SCALE):
+            mistake = next(each for each in self._mistakes if each.cause == cause)
+            guess = {mistake: np.zeros(len(mistake.steps))}
+            with suppress(HansenError):
+                for _ in range(_MAX_CORRECTIONS):
+                    change = self.fitted(self._partials(scheme, guess, mistake), self.left(scheme, guess))
+                    guess = {mistake: guess[mistake] + change}
+                if self._size(scheme, guess) < _RULED_OUT * self._size(scheme, {}):
+                    tried.append(guess)
+        # A frame that has a name of its own comes before a rotation.
+        for frame in (each for each in self._mistakes if tried and each.slot == FRAME_SLOT):
+            with suppress(HansenError):
+                size = self._size(scheme, {frame: np.zeros(0)})
+                tried = [each for each in tried if self._size(scheme, each) < _RULED_OUT * size]
+        return min(tried, key=lambda each: self._size(scheme, each), default={})
 
     def _first_of(self, causes: list[str]) -> frozenset[Mistake]:
         return frozenset({each.cause: each for each in self._mistakes[::-1] if each.cause in causes}.values())
@@ -115,10 +162,11 @@ class Search:
         return [kept | bundle for bundle in self._bundles]
 
     def _weights(self) -> Array:
-        state = next(mistake for mistake in self._mistakes if mistake.slot == STATE_SLOT)
-        growth = np.linalg.norm(self._partials(Scheme.BARYCENTRIC, {}, state)[3:], axis=(0, 2))
+        growth = np.zeros(len(self.days))
+        for state in (mistake for mistake in self._mistakes if mistake.slot == STATE_SLOT):
+            growth = np.linalg.norm(self._partials(Scheme.BARYCENTRIC, {}, state)[3:], axis=(0, 2))
         ordinary = _ORDINARY_GROWTH * np.maximum(np.abs(self.days), 1)
-        return np.where(self.imitator.at_leap_second, 0.0, (ordinary / np.maximum(growth, ordinary))[:, None])
+        return ~self.imitator.view.at_leap_second * (ordinary / np.maximum(growth, ordinary))[:, None]
 
     def _settle(self, scheme: Scheme, hypothesis: Hypothesis) -> Account:
         """Return the best account under a scheme, making the signatures again whenever they have gone stale."""
@@ -144,8 +192,8 @@ class Search:
         # A turn of the start and one of the positions give nearly one path, but among other planets.
         if any(mistake.slot == FRAME_SLOT for mistake in about.keys() ^ hypothesis.keys()):
             return True
-        before, after = (self.imitator.states(scheme, each)[:, :3] for each in (about, hypothesis))
-        return bool((np.linalg.norm(after - before, axis=1) > _STALE * np.linalg.norm(before, axis=1)).any())
+        before, after = (self.imitator.seen(scheme, each) for each in (about, hypothesis))
+        return _is_far(after - before, before)
 
     def _choose(
         self,
@@ -167,7 +215,7 @@ class Search:
                 break
             for mistake, amounts in hypothesis.items():
                 target += np.tensordot(amounts, fitted[mistake], 1) if mistake.steps else fixed[mistake]
-            selector = Selector(target, fixed, fitted, FLOOR_AU)
+            selector = Selector(target, fixed, fitted, self.floor_au)
             now = Choice(
                 0.0, frozenset(hypothesis).intersection(fixed), frozenset(hypothesis).intersection(fitted)
             )
@@ -180,9 +228,9 @@ class Search:
                 for each in hypothesis
                 if each in amounts_of
             )
-            if choice[1:] == now[1:] and change < FLOOR_AU:
+            if choice[1:] == now[1:] and change < self.floor_au:
                 return found[-1]
-            drift = frozenset(each for each in choice.fitted if each.cause == DRIFT)
+            drift = frozenset(each for each in choice.fitted if not each.steps)
             chosen = dict.fromkeys(choice.fixed, np.zeros(0)) | amounts_of
             hypothesis = {each: chosen[each] for each in self._mistakes if each in chosen}
         return _latest_best(found)
@@ -202,18 +250,23 @@ class Search:
                 elif self._may_fit:
                     about = hypothesis if mistake in hypothesis else others
                     fitted[mistake] = self.weights * self._partials(scheme, about, mistake)
-        shapes = drift_shapes(self.days, self.imitator.states(scheme, hypothesis))
-        drifts = shapes if self._may_fit and self._revolutions >= 1 else [ALONG_TRACK]
+        shapes = self.drift_shapes(scheme, hypothesis)
+        fixed = {mistake: signature for mistake, signature in fixed.items() if signature.any()}
+        drifts = shapes if self._may_fit and self._revolutions >= 1 else [ALONG_TRACK, CLOCK_RATE]
         return fixed, fitted | {kind: self.weights * shapes[kind] for kind in drifts}
 
     def _partials(self, scheme: Scheme, hypothesis: Hypothesis, mistake: Mistake) -> Array:
         """Return the derivatives of the imitation by a mistake's amounts, as (amounts, dates, 3)."""
-        amounts, here = hypothesis.get(mistake, 0.0), self.imitator.states(scheme, hypothesis)
+        amounts, here = hypothesis.get(mistake, 0.0), self.imitator.seen(scheme, hypothesis)
         moved = [
-            self.imitator.states(scheme, hypothesis | {mistake: amounts + step})
+            self.imitator.seen(scheme, hypothesis | {mistake: amounts + step})
             for step in np.diag(mistake.steps)
         ]
-        return (np.array(moved) - here)[:, :, :3] / np.reshape(mistake.steps, (-1, 1, 1))
+        return (np.array(moved) - here) / np.reshape(mistake.steps, (-1, 1, 1))
+
+
+def _is_far(shift: Array, position: Array) -> bool:
+    return bool((np.linalg.norm(shift, axis=1) > _STALE * np.linalg.norm(position, axis=1)).any())
 
 
 def _latest_best(accounts: list[Account]) -> Account:

@@ -5,14 +5,14 @@ cost of a choice is the logarithm of what it leaves, times the prices of its mis
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import lsq_linear
 
-from comparisons.explain.mistakes import CONVENTION_SLOTS, Mistake
+from comparisons.explain.procedure import CONVENTION_SLOTS, Mistake
 from hansen.constants import Array
 
 Flags = NDArray[np.bool_]
@@ -51,17 +51,18 @@ class Selector:
         self._columns = dict(zip(fitted, rest, strict=True))
         self._target = basis.T @ target.ravel()
         beyond = target - (basis @ self._target).reshape(target.shape)
-        # Scatter from date to date, as from rounding, can imitate no signature: only the smooth part counts.
-        self._beyond = abs(float(np.sum(beyond[1:] * beyond[:-1]))) + floor**2 * len(target)
+        self._beyond = smooth_square(beyond) + floor**2 * len(target)
         self._projections: dict[frozenset[Mistake], tuple[Array, Array]] = {}
 
-    def best(self, start: Choice, guesses: Iterable[frozenset[Mistake]] = (), *, without: str = "") -> Choice:
+    def best(
+        self, start: Choice, guesses: Iterable[frozenset[Mistake]] = (), *, without: Container[str] = ()
+    ) -> Choice:
         """Return the cheapest choice that is found from a start and from guesses at the fixed mistakes.
 
-        without: a cause that may not be chosen.
+        without: the causes that may not be chosen.
         """
-        allowed = np.array([mistake.cause != without for mistake in self._fixed])
-        options = [mistake for mistake in self._columns if mistake.cause != without]
+        allowed = np.array([mistake.cause not in without for mistake in self._fixed])
+        options = [mistake for mistake in self._columns if mistake.cause not in without]
         starts = [self._flags(each) & allowed for each in (start.fixed, *guesses)]
         best = self._thorough(start.fitted.intersection(options), starts, allowed)
         while True:
@@ -162,6 +163,11 @@ class Selector:
 
 def _cost(choice: Choice) -> float:
     return choice.cost
+
+
+def smooth_square(vectors: Array) -> float:
+    """Return a sum of squares without the scatter from date to date, as from rounding, which imitates no signature."""
+    return abs(float(np.sum(vectors[1:] * vectors[:-1])))
 
 
 def least_squares(columns: Array, target: Array) -> Array:

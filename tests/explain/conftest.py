@@ -21,6 +21,12 @@ def plant():
     return SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("planting.py"))))
 
 
+@pytest.fixture(scope="session")
+def unlisted():
+    """The contents of unlisted.py, which the benchmark also uses."""
+    return SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("unlisted.py"))))
+
+
 @pytest.fixture
 def run(capsys):
     def run(line):
