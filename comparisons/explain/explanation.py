@@ -113,7 +113,8 @@ def explain(
         orbit = monthly_orbit(orbit, None, ephemeris)
     if not isinstance(orbit, hansen.Orbit | None):
         raise InputError(f"orbit must be a hansen.Orbit, as hansen.load_orbit returns, not {orbit!r:.60}.")
-    body, observer = orbit and orbit.body, None if observer is None else checked_code(observer)
+    body = orbit.body if orbit else None
+    observer = None if observer is None else checked_code(observer)
     if observer and body in ("earth", "geocentre"):
         raise InputError("The observer is on the Earth, so the Earth has no place on the sky.")
     side = open_side(candidate, body=body, ephemeris=ephemeris, orbit=orbit, observer=observer)

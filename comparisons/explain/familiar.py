@@ -12,14 +12,14 @@ from hansen.orbits.kepler import mean_anomaly, wrap
 
 # A fitted size is taken for a familiar one within this share of it.
 _NEAR = 0.005
-_INTERVALS_S = {
+_INTERVALS_S: dict[float, str] = {
     18: "GPS − UTC since 2017",
     19: "TAI − GPS",
     32.184: "TT − TAI, 32.184 s",
     37: "TAI − UTC since 2017",
     51.184: "TT − GPS",
     69.184: "TDB − UTC since 2017",
-    **{hours * 3600: "a whole number of hours, as of a time zone" for hours in range(1, 12)},
+    **{hours * 3600.0: "a whole number of hours, as of a time zone" for hours in range(1, 12)},
     DAY_S / 2: "half a day: a Julian date begins at noon, and an MJD at midnight",
     DAY_S: "one day, as from a miscounted calendar",
     13 * DAY_S: "the 13 days between the Julian and Gregorian calendars",

@@ -198,8 +198,8 @@ class Judge:
                 effect = search.left(before, {}) - search.left(scheme, {})
                 cost = max(best.choice.cost, math.log(np.linalg.norm(search.weights * effect)))
             else:
-                rivals = (before, Scheme.BARYCENTRIC, Scheme.TWO_BODY)
-                rivals += (Scheme.HELIOCENTRIC, Scheme.NBODY) * (scheme == Scheme.NO_INDIRECT)
+                rivals = [before, Scheme.BARYCENTRIC, Scheme.TWO_BODY]
+                rivals += [Scheme.HELIOCENTRIC, Scheme.NBODY] * (scheme == Scheme.NO_INDIRECT)
                 cost = min(each.choice.cost for each in self._accounts if each.scheme in rivals)
             parts.append(self._part(scheme, name, detail, effect, cost))
             scheme = before
@@ -209,6 +209,8 @@ class Judge:
         search, best, parts = self._search, self._best, []
         left = search.left(best.scheme, best.hypothesis)
         for mistake, amounts in best.hypothesis.items():
+            if mistake.cause == ROTATION and _is_mirrored(search.position, left):
+                continue
             others = {each: sizes for each, sizes in best.hypothesis.items() if each is not mistake}
             effect = search.left(best.scheme, others) - left
             parts.append(
@@ -245,6 +247,13 @@ class Judge:
             cost = self._rival_cost(DRIFT) - math.log(FITTED_PRICE / kind.price)
             parts.append(self._part(kind, kind.cause, kind.describe(np.zeros(0)), drift, cost))
         return parts
+
+
+def _is_mirrored(position: Array, left: Array) -> bool:
+    """Tell whether an imitation's mirror image fits better. An orbit is so flat that a mirror passes for a rotation."""
+    imitation = position - left
+    normal = np.linalg.svd(imitation, full_matrices=False)[2][-1]
+    return bool(np.linalg.norm(left + 2 * np.outer(imitation @ normal, normal)) < np.linalg.norm(left) / 2)
 
 
 def _likeness(parts: list[_Part], left: Array) -> str | None:

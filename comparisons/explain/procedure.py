@@ -100,7 +100,7 @@ def setting(**values: Any) -> Callable[[Procedure], None]:
     return lambda procedure: vars(procedure).update(values)
 
 
-def adding(name: str, ends: Ends) -> Callable[[Procedure, Any], None]:
+def adding(name: str, ends: Ends) -> Callable[..., None]:
     """Return the change that adds its amounts to one of a Procedure's pairs."""
     return partial(_add, name, ends)
 

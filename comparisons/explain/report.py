@@ -77,7 +77,7 @@ def _size(explanation: Explanation, difference: Any) -> str:
 
 def _tables(explanation: Explanation) -> list[Table]:
     causes, residual, remainder = explanation.causes, explanation.residual, explanation.remainder
-    rows = {
+    rows: dict[str, Any] = {
         "the whole residual": residual,
         **{cause.name: cause for cause in causes},
         "what remains": remainder,
@@ -105,11 +105,11 @@ def _draw(explanation: Explanation, figure: Any) -> None:
         drawn["what remains"] = explanation.remainder
     curves = {label: _as_shown(explanation, each) for label, each in drawn.items()}
     # Every curve falls to nothing at the epoch; the axis need not follow.
-    least = max(min(float(np.median(each)) for each in curves.values()) / 10, 1e-6)
+    least = max(min(float(np.median(each)) for each in curves.values()) / 30, 1e-6)
     for index, (label, each) in enumerate(curves.items()):
         look = style.line(-1 if label == "what remains" else index, marker=len(years) < 30)
         axes.plot(years, np.maximum(each, least / 10), label=label, **look)
-    top = 3 * max(least, *(each.max() for each in curves.values()))
+    top = 4 * max(least, *(each.max() for each in curves.values()))
     label = "Angle on the sky (″)" if explanation.observer else "Distance (km)"
     axes.set(xlabel="Year", ylabel=label, yscale="log", ylim=(least, top))
     axes.ticklabel_format(axis="x", useOffset=False)

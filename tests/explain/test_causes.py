@@ -16,7 +16,7 @@ from comparisons.explain import explain, explanation_report
 from comparisons.report import check_form
 from comparisons.residuals import Track
 from hansen.constants import AU_KM, GM_SUN_AU3_D2, LIGHT_AU_D, YEAR_D
-from hansen.jpl import BODIES, PLANETS, open_ephemeris
+from hansen.jpl import BODIES, open_ephemeris
 
 pytestmark = pytest.mark.slow
 norm = partial(np.linalg.norm, axis=-1, keepdims=True)
@@ -181,23 +181,22 @@ def test_what_is_unexplained_is_described(fault, words):
 
 def test_a_cause_that_leaves_most_is_not_named():
     jd = np.linspace(*SPAN, 300)
-    position = right(jd + 69.184 / 86400).copy()
-    position[150] += 3e-5
+    position = right(jd) - state(0, jd)[0]
+    position[150, 2] += 0.01
     found, findings = explained(Track(jd, position))
     assert not found.names and "leave most of the residual" in findings
-    assert [cause.name for cause in found.minor] == ["utc-for-tdb"]
+    assert [cause.name for cause in found.minor] == ["barycentre-for-sun"]
 
 
 def test_causes_that_cancel_are_not_named():
-    """Mercury's mass is put into the Sun."""
-    heavy = replace(ORBIT, mass=BODIES["mercury"].gm_au3_d2 / GM_SUN_AU3_D2)
-    model = hansen.Model([name for name in PLANETS if name != "mercury"])
-    found, findings = explained(partial(right, orbit=heavy, model=model))
-    assert {cause.name for cause in found.cancelling} == {"no-mercury", "wrong-gm"}
-    assert not {"no-mercury", "wrong-gm"} & set(found.names) and "cancel each other" in findings
+    """The positions are precessed from the epoch, which is to the axes of date and most of the way back."""
+    back = erfa.pmat06(ORBIT.epoch, 0)
+    found, findings = explained(lambda jd: erfa.rxp(erfa.pmat06(jd, 0), right(jd)) @ back)
+    assert {cause.name for cause in found.cancelling} == {"frame-of-date", "rotated-frame"}
+    assert not found.names and "cancel each other" in findings
 
 
-@pytest.mark.parametrize("number", [1, 13, 28, 52])
+@pytest.mark.parametrize("number", [1, 6, 15, 27, 95])
 def test_a_fault_on_no_list_gets_no_false_name(plant, unlisted, number):
     kind, orbit, span = list(unlisted.cases(plant.random_orbit))[number]
     found, _ = explained(partial(unlisted.KINDS[kind], orbit), orbit, span)

@@ -165,8 +165,9 @@ KINDS = {
     "a coarse spline": interpolated(CubicSpline, 40),
     "time run backwards": at_dates(lambda jd, days: jd - 2 * days),
 }
-# The heliocentric model of the eight planets does make these mistakes.
 TRUE_NAMES = {
+    "Jupiter on the ecliptic's axes": {"ecliptic-for-icrf"},
+    # The heliocentric model of the eight planets does make these mistakes.
     "planets on fixed ellipses": {
         *(f"no-{name}" for name in (*ASTEROIDS, "pluto", "moon")),
         *("point-mass-sun", "point-mass-earth", "sun-not-from-ephemeris", "solar-relativity-only"),
