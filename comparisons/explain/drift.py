@@ -76,7 +76,8 @@ def drift_shapes(days: Array, states: Array) -> dict[Mistake, Array]:
     """Return each kind's shapes, as (shapes, dates, 3), for states at some days from the epoch.
 
     The first is an error of timing in t and t². The second adds steady changes of a, e and the perihelion, and
-    offsets along the track in t and t². An integration each way from the epoch drifts in its own way. A clock does not.
+    offsets along the track in t and t². An integration each way from the epoch drifts in its own way.
+    A clock's rate is the same each way, and has the Sun's pull in its term in t².
     """
     r, v = states[:, :3], states[:, 3:]
     radius, momentum = np.linalg.norm(r, axis=1, keepdims=True), np.cross(r, v)
@@ -87,7 +88,7 @@ def drift_shapes(days: Array, states: Array) -> dict[Mistake, Array]:
     offsets = [direction * t**power for direction in (ahead, heading) for power in (1, 2)]
     sides = [side for side in (t > 0, t < 0) if side.any()]
     kinds = {ALONG_TRACK: timing, OF_ELEMENTS: timing + secular + offsets}
-    return {CLOCK_RATE: np.array(timing[:1])} | {
+    return {CLOCK_RATE: np.array([v * t, r * t**2 / radius**3])} | {
         kind: np.array([shape * side for shape in shapes for side in sides]) for kind, shapes in kinds.items()
     }
 

@@ -25,6 +25,8 @@ SHARPNESS = 20
 # many times the evidence needed.
 _FITTED_SHARPNESS, _CLOSE_SHARPNESS, _CLEAR_LEAD = 100, 1000, 3
 _PLANE_SHARPNESS = 200
+# This is more than the precession of a century.
+_LARGE_TURN_RAD = 0.03
 # A cause that is so many times the whole residual is cancelled by others.
 CANCELLING = 5
 # Causes may leave at most this share of the residual.
@@ -138,7 +140,8 @@ class Judge:
                 least = max(
                     SHARPNESS * self._blur(left), _PLANE_SHARPNESS * self._blur(self._out_of_plane(left))
                 )
-            if np.linalg.norm(self._search.weights * part.effect) > least:
+            is_sharp = np.linalg.norm(self._search.weights * part.effect) > least
+            if is_sharp and not _may_be_mirrored(part, self._search.position, left):
                 kept.append(part)
         return kept if len(kept) == len(parts) else self._sharp(kept)
 
@@ -209,8 +212,6 @@ class Judge:
         search, best, parts = self._search, self._best, []
         left = search.left(best.scheme, best.hypothesis)
         for mistake, amounts in best.hypothesis.items():
-            if mistake.cause == ROTATION and _is_mirrored(search.position, left):
-                continue
             others = {each: sizes for each, sizes in best.hypothesis.items() if each is not mistake}
             effect = search.left(best.scheme, others) - left
             parts.append(
@@ -249,11 +250,17 @@ class Judge:
         return parts
 
 
-def _is_mirrored(position: Array, left: Array) -> bool:
-    """Tell whether an imitation's mirror image fits better. An orbit is so flat that a mirror passes for a rotation."""
+def _may_be_mirrored(part: _Part, position: Array, left: Array) -> bool:
+    """Tell whether a large rotation could as well be a mirror image. An orbit is so flat that the two are alike."""
+    if part.cause.name != ROTATION or np.linalg.norm(part.effect) < _LARGE_TURN_RAD * np.linalg.norm(
+        position
+    ):
+        return False
     imitation = position - left
     normal = np.linalg.svd(imitation, full_matrices=False)[2][-1]
-    return bool(np.linalg.norm(left + 2 * np.outer(imitation @ normal, normal)) < np.linalg.norm(left) / 2)
+    return bool(
+        np.linalg.norm(left + 2 * np.outer(imitation @ normal, normal)) < EVIDENCE * np.linalg.norm(left)
+    )
 
 
 def _likeness(parts: list[_Part], left: Array) -> str | None:

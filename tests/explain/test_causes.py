@@ -196,7 +196,7 @@ def test_causes_that_cancel_are_not_named():
     assert not found.names and "cancel each other" in findings
 
 
-@pytest.mark.parametrize("number", [1, 6, 15, 27, 95])
+@pytest.mark.parametrize("number", [1, 6, 15, 27, 33, 51, 95])
 def test_a_fault_on_no_list_gets_no_false_name(plant, unlisted, number):
     kind, orbit, span = list(unlisted.cases(plant.random_orbit))[number]
     found, _ = explained(partial(unlisted.KINDS[kind], orbit), orbit, span)
