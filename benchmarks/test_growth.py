@@ -10,6 +10,9 @@ import pytest
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
 
+# Ten times the span may take ten times as long, and half as long again for a busy host. Memory must grow far less.
+MOST_TIME_FACTOR, MOST_MEMORY_FACTOR = 15, 5
+
 PEAK = """
 import json, pathlib, re, sys, time
 def peak(): return int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]) / 1024
@@ -68,6 +71,8 @@ def test_ten_times_the_span(benchmark, note, order, variable):
         lambda: [run(BUILD, [order, variable, years]) for years in (44, 440)], rounds=1
     )
     note(growth(f"order {order}, {variable}, 44 to 440 years each side", small, large))
+    assert large[0] < MOST_TIME_FACTOR * small[0]
+    assert large[1] < MOST_MEMORY_FACTOR * small[1]
     assert run(BUILD, [order, variable, 50])[1] < 1000
 
 
@@ -82,6 +87,7 @@ def test_ten_times_the_dates(benchmark, note, tmp_path):
     )
     note(growth("positions", small, large))
     assert large[0] < 10 * small[0]
+    assert large[1] < MOST_MEMORY_FACTOR * small[1]
 
 
 def test_first_comparison_on_a_new_machine(benchmark, note, tmp_path):

@@ -24,6 +24,12 @@ THEORIES = {
 }
 
 
+# A sum, and the making of records, take time in proportion to the terms. The analytic theory has several times as many
+# as the truncated one, so the two rows that depend most on them have limits of their own.
+COLD_SPEED_UP = {"truncated": 500, "analytic": 250}
+FRESH_RATIO = {"truncated": 1.5, "analytic": 4}
+
+
 @pytest.fixture(scope="module", params=THEORIES)
 def stored(request, tmp_path_factory):
     """A theory's file, named for its kind: a short ephemeris, or the README's theory with every term."""
@@ -68,7 +74,7 @@ def test_one_date_summed_cold(note, carry, stored):
     note(
         f"{stored.name}: one date, summed, just after ASSIST: {np.median(own) * 1e3:.3g} ms, {times:.0f} times faster"
     )
-    assert times >= 500
+    assert times >= COLD_SPEED_UP[stored.name]
 
 
 def test_many_dates_summed(beside, stored, segment):
@@ -99,7 +105,7 @@ def test_many_dates_interpolated_fresh(beside, stored, segment, what):
         f"{stored.name}: {what} at 100,000 dates, interpolated, fresh from the file",
         lambda theory: getattr(theory, what)(jd),
         lambda: peer(jd),
-        1.5,
+        FRESH_RATIO[stored.name],
         setup=lambda: (hansen.load_theory(stored),),
     )
 

@@ -2,7 +2,7 @@
 
 The suite "mean-elements" is the package `mean_elements`, with `run(options: Options) -> Report`. It is
 imported only when it runs. In it, `measuring` builds and judges theories and returns numbers, `drawing` makes
-figures of them, and `wording` makes the report. A suite computes and returns; `comparisons.report.write_report`
+figures of them, and `wording` fills in page.md.jinja. A suite computes and returns; `comparisons.report.write_report`
 writes. A study of a population has `building` too, which its worker processes run.
 What several suites use is in `shared`.
 """
