@@ -26,14 +26,23 @@ def run_program(command: Command, jd: Array, who: str) -> Array:
     with TemporaryFile() as dates, TemporaryFile() as out, TemporaryFile() as err:
         dates.write("".join(f"{date!r}\n" for date in jd.tolist()).encode())
         dates.seek(0)
-        try:
-            process = subprocess.Popen(
-                command.words, stdin=dates, stdout=out, stderr=err, cwd=command.folder, start_new_session=True
-            )
-        except OSError as error:
-            raise InputError(f"{who} could not be started in {command.folder}: {error.strerror}.") from None
-        with process, group_ended(process.pid):
+        with group_ended() as group:
+            try:
+                process = subprocess.Popen(
+                    command.words,
+                    stdin=dates,
+                    stdout=out,
+                    stderr=err,
+                    cwd=command.folder,
+                    process_group=group,
+                )
+            except OSError as error:
+                raise InputError(
+                    f"{who} could not be started in {command.folder}: {error.strerror}."
+                ) from None
             fault = _wait(process, command.timeout_s, (out, err), _MOST_BYTES + _MORE_BYTES_A_DATE * len(jd))
+        process.kill()  # In case it has left the group.
+        process.wait()
         if fault:
             err.seek(max(_size(err) - _QUOTED_BYTES, 0))
             said = " ".join(err.read().decode(errors="replace").split())
