@@ -92,6 +92,7 @@ def test_a_term_missing_from_either_route_is_a_difference(first):
         assert side_by_side(engine, [chapter]).difference.max() >= 100
 
 
+@pytest.mark.slow
 def test_a_users_orbit_is_reported_under_the_heaviest_perturber(tmp_path):
     orbit = replace(hansen.load_orbit("vesta"), name="my $rock$")
     report = run_suite("chapter", Options(orbit, hansen.Model(["uranus", "saturn"]), quick=True))

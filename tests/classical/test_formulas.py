@@ -111,6 +111,7 @@ def test_each_coefficient_of_163_is_a_numerical_derivative(body):
     assert table.relative_error.max() < 1e-6
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=8)
 @given(st.sampled_from([1.31, 2.23, 13.7]), st.floats(0, 0.3), st.floats(0, 180), st.floats(0, 360))
 def test_coefficients_hold_for_any_orbit(a, e, i, peri):

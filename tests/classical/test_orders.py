@@ -58,6 +58,7 @@ def test_saturn_holds_although_its_osculating_ellipse_is_almost_resonant(century
     assert largest_difference(classical.second_order(first), truth[1], century) < 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("body", "perturber"), [("saturn", "jupiter"), ("jupiter", "saturn")])
 def test_f_g_and_h_are_what_the_perturbers_own_perturbations_add(century, body, perturber):
     # The integration moves the perturber exactly. Small masses keep the third degree out of the comparison.
@@ -94,6 +95,7 @@ def test_shares_add_up_and_each_vanishes_at_the_epoch(second, century):
     assert second.share_table([J2000]).iloc[:, 2:].to_numpy().max() < 1e-8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("elements", ["osculating", "mean"])
 def test_the_controls_hold(problem, elements):
     first = classical.first_order(problem, elements)
@@ -167,6 +169,7 @@ def test_misprint_in_90(problem, first, integrated, second, century, misprint):
     misprint(integrated[1].u, u(1), u(problem.ellipse.mean_motion_rad_d), 1e-6)
 
 
+@pytest.mark.slow
 def test_the_engine_is_never_imported():
     code = (
         "import sys, hansen; from hansen import classical as c;"

@@ -48,6 +48,7 @@ def test_a_peer_agrees_with_the_integration_of_its_own_forces(name, model, limit
     assert np.linalg.norm(apart, axis=1).max() * AU_KM < limit_km
 
 
+@pytest.mark.slow
 def test_the_suite_ranks_those_that_run_and_names_the_missing(monkeypatch, tmp_path):
     chosen = {peer.name: peer for peer in roster.PEERS}
     absent = chosen["ASSIST"]._replace(package="no-such-peer")

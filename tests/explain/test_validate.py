@@ -197,6 +197,7 @@ def test_a_propagators_children_end_when_hansen_is_killed():
     assert soon(children_ended)
 
 
+@pytest.mark.slow
 def test_no_failure_stops_the_rest_and_the_gates_keep_the_level(run, monkeypatch):
     Path("frail.py").write_text(FRAIL)
     line = "validate frail:propagate --years 0.1 --timeout 3 --no-explain --out v --gates gates.toml"
@@ -221,6 +222,7 @@ def test_no_failure_stops_the_rest_and_the_gates_keep_the_level(run, monkeypatch
     assert run(line).status == 2 and Path("gates.toml").read_text() == edited
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

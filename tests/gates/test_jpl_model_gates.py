@@ -41,6 +41,7 @@ def test_forces_beside_a_function_draw_a_warning():
         check(late_juno, body="juno", against="jpl-model", span=(2000, 2001), relativity=False, max_km=1e4)
 
 
+@pytest.mark.slow
 @needs_asteroids
 def test_the_command_of_a_failed_gate_runs_and_names_the_cause(outcome, table, rows):
     days = np.arange(0, 700, 10.0)
@@ -81,6 +82,7 @@ def test_wrong_keys_are_refused(outcome, keys, cause):
         outcome(keys)
 
 
+@pytest.mark.slow
 def test_without_the_asteroids_everything_says_what_to_install():
     script = """
 import sys

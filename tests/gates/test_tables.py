@@ -177,6 +177,7 @@ def test_half_the_span_counts_though_its_rows_come_in_pairs(rows, table):
     )
 
 
+@pytest.mark.slow
 @FEW
 @given(st.data())
 def test_no_corruption_of_a_sound_table_passes(rows, table, data):

@@ -36,6 +36,7 @@ def test_check_values(case):
     assert np.abs(integrate(orbit, model, values["jd"]).position - values["position"]).max() < 2e-10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("motion", ["jpl", "nbody"])
 def test_juno_stays_within_a_fifth_of_an_arcsecond_of_jpl(motion):
     assert from_jpl("juno", hansen.Model(motion=motion), J2000 + np.linspace(-18262.5, 18262.5, 1001)) < 0.2
@@ -110,6 +111,7 @@ def test_nbody_agrees_with_rebounds_own_barycentric_gravity():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["encke", "phaethon", "icarus", "hidalgo"])
 def test_eccentric_orbits_agree_with_ias15(name, around):
     pytest.importorskip("rebound")
@@ -120,6 +122,7 @@ def test_eccentric_orbits_agree_with_ias15(name, around):
     assert paths[0].label != paths[1].label
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance", [1e-8, 1e-11, None])
 @pytest.mark.parametrize("e", [0.1, 0.9])
 def test_the_error_estimate_covers_the_true_error_without_exaggerating_it(tolerance, e, around):

@@ -62,6 +62,7 @@ def by_assist():
     return lambda orbit, jd: outside.by_assist(orbit, np.array([jd]))[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["encke", "halley", "eros", "phaethon", "hilda", "hektor", "hidalgo", "icarus", "chiron", "distant"],

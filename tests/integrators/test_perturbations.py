@@ -30,6 +30,7 @@ def test_every_order_matches_the_check_values(case):
     assert len(alone.terms) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "model"),
     [

@@ -28,6 +28,7 @@ def words(measured, **changes):
     return " ".join([report.abstract, *report.findings, *report.limits])
 
 
+@pytest.mark.slow
 def test_the_own_estimate_is_said_to_cover_the_error_only_if_it_does(measured):
     for ias15, covers in ((1e-6, True), (1e-4, False)):
         steps = [dataclasses.replace(each, estimate=1e-5, ias15=ias15) for each in measured.steps]
@@ -80,6 +81,7 @@ def test_the_piecewise_theory_is_as_near_to_jpl_as_its_integration(report):
     assert angles["With the start fitted to JPL"] < angles["With Pluto and the Moon apart"] < 0.01
 
 
+@pytest.mark.slow
 def test_an_orbit_that_jpl_lacks_without_rebound(monkeypatch, tmp_path):
     monkeypatch.setattr(measuring, "find_spec", lambda name: None)
     orbit = dataclasses.replace(hansen.load_orbit("encke"), name="$<comet>_1$")

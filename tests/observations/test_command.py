@@ -34,6 +34,7 @@ def compare(*arguments):
     return run(["compare", *map(str, arguments), "--perturber", "jupiter"])
 
 
+@pytest.mark.slow
 def test_the_report(vesta, jupiter, tmp_path, capsys):
     orbit = hansen.load_orbit("vesta")
     hansen.build(orbit, jupiter, 1, "osculating", tolerance_arcsec=1).save(tmp_path / "own.hansen")

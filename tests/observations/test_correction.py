@@ -63,6 +63,7 @@ def test_any_orbit_comes_back(sky, jupiter, shape):
     assert fit.correction.rms_arcsec == pytest.approx(0.3, rel=0.2)
 
 
+@pytest.mark.slow
 def test_errors_agree_with_the_covariance_over_many_seeds(sky, planted, keplerian):
     rng, count = np.random.default_rng(0), len(keplerian)
     uneven = replace(
@@ -127,6 +128,7 @@ def test_one_opposition_far_from_the_epoch(sky, planted):
     assert fit.correction.rms_arcsec < 0.35
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [0.1, 3])
 def test_too_short_an_arc(sky, planted, keplerian, days):
     year = 2000 + (keplerian.jd_tdb[0] - 2451545) / 365.25

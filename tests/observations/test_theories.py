@@ -37,6 +37,7 @@ def integration(planted, jupiter, seen):
     return fit_integration(planted, seen, jupiter)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "variable"), KINDS)
 def test_every_kind_of_theory_is_fitted(fit, planted, jupiter, seen, integration, order, variable):
     theory = fit(order, variable=variable, tolerance_arcsec=0.02)
@@ -60,6 +61,7 @@ def test_every_kind_of_theory_is_fitted(fit, planted, jupiter, seen, integration
         assert (np.abs(theory.orbit.position - integration.orbit.position) < errors[:3] / 2).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "variable"), [(2, "time"), ("converged", "partial")])
 def test_errors_of_mean_elements_are_those_of_varied_builds(fit, jupiter, order, variable):
     theory = fit(order, variable=variable)

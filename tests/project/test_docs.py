@@ -29,6 +29,7 @@ def examples(page):
     return [text for language, text in blocks(page) if language == "python"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page) and page != TUTORIAL], ids=lambda page: page.name
 )
@@ -53,6 +54,7 @@ def assert_as_quoted(printed, quoted):
     assert found == pytest.approx(expected, rel=0.02, abs=0.005), printed
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_gives_what_it_shows(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")

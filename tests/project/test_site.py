@@ -32,6 +32,7 @@ def build(root, files):
     return subprocess.run(command, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_every_page_is_built_and_every_link_stays_in_the_site(tmp_path):
     done = build(tmp_path, FILES)
     assert done.returncode == 0, done.stderr
@@ -49,6 +50,7 @@ def test_every_page_is_built_and_every_link_stays_in_the_site(tmp_path):
     assert "within 1 m" in pages["docs/api/hansen.export.html"]
 
 
+@pytest.mark.slow
 def test_each_broken_reference_fails_the_build(tmp_path):
     faults = [
         "missing.md",

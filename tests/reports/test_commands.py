@@ -73,6 +73,7 @@ def test_compare_reports_what_a_direct_calculation_gives(run, tmp_path):
     assert (1, 3) in {(abs(row.Self), abs(row.Jupiter)) for row in terms[terms["†"] == "†"].itertuples()}
 
 
+@pytest.mark.slow
 def test_a_vector_table_is_its_own_reference_and_gives_the_span(run, tmp_path, write_table):
     jd = J2000 + np.arange(0, 2000, 50.0)
     path = integrators.integrate(hansen.load_orbit("juno"), hansen.Model(["jupiter"], "kepler"), jd)
@@ -95,6 +96,7 @@ def test_a_fitted_theory_is_labelled_and_judged_outside_its_fit():
     assert report.table("error-split").data["Series truncation (″)"][0] < 0.01
 
 
+@pytest.mark.slow
 def test_a_trojan_falls_back_to_the_piecewise_theory():
     hektor, model = hansen.load_orbit("hektor"), hansen.Model(["jupiter"], "kepler")
     comparison = compare(hektor, model, orders=["converged"], span=(hektor.epoch - 5000, hektor.epoch + 5000))
@@ -116,6 +118,7 @@ def test_every_variable_is_tried_when_no_series_takes_the_model():
     assert last.theory.piecewise
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("applied", [False, True])
 def test_missing_nongravitational_forces_are_pointed_out(applied):
     elements = {"a": 2.2, "e": 0.5, "i": 10, "node": 0, "peri": 0, "mean_anomaly": 0, "epoch": J2000}

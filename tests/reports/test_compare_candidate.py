@@ -27,6 +27,7 @@ def compared(**options):
     return compare(hansen.load_orbit("juno"), model, orders=[1], **options)
 
 
+@pytest.mark.slow
 def test_a_function_leads_the_report(run):
     code = (
         "import hansen\ndef at(jd):\n    return hansen.jpl_position('juno', jd) + [5 / 149597870.7, 0, 0]\n"
@@ -68,6 +69,7 @@ def test_an_angle_does_not_cover_for_a_wrong_scale(state):
     assert "of JPL (in direction only)" in report.abstract
 
 
+@pytest.mark.slow
 def test_a_users_spk_file_is_a_reference_under_its_own_name(run):
     theory = hansen.build(
         hansen.load_orbit("juno"), hansen.Model([], relativity=False), order=1, span=(JD[0], JD[-1])

@@ -118,6 +118,7 @@ def test_a_nan_never_passes(gates, mine):
     assert not run_gate(gate)
 
 
+@pytest.mark.slow
 def test_a_series_that_does_not_converge_fails(run, gates):
     entry = JUNO.replace("juno", "hektor").replace("1995, 2005", "2010, 2040")
     done = run("gate", gates(entry + 'order = "converged"\nmax_km = 1e12'))

@@ -76,6 +76,7 @@ def test_a_long_table_is_cut_and_says_so():
     assert "The first 60 of 1,000 rows" in shown.text and "Only a file" not in shown.text
 
 
+@pytest.mark.slow
 def test_a_comparison_shows_its_errors_and_why_a_theory_is_missing():
     juno, model = replace(hansen.load_orbit("juno"), name=MARKUP), hansen.Model(["jupiter"], motion="kepler")
     comparison = compare(juno, model, orders=[1], span=(juno.epoch, juno.epoch + 400))

@@ -79,6 +79,7 @@ def test_an_edited_summary_is_kept_and_an_empty_file_is_not(run):
     assert run(*ARGUMENTS).status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "status", "cause"), [("stops", 6, "status 0"), ("is_killed", 137, "memory")]
 )
@@ -89,6 +90,7 @@ def test_a_process_that_is_ended_from_within_does_not_pass(function, status, cau
     assert cause in done.stderr.splitlines()[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)])
 def test_a_signal_ends_the_whole_run(number, status):
     Path("g.toml").write_text(GATE.format("waits"))
@@ -101,6 +103,7 @@ def test_a_signal_ends_the_whole_run(number, status):
     assert (process.returncode, errors()) == (status, [True])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [ARGUMENTS, ("--help",), ("--version",)])
 def test_a_closed_pipe_is_no_failed_gate(arguments):
     reader, writer = os.pipe()

@@ -118,12 +118,14 @@ def typeset(folder):
     return subprocess.run([sys.executable, script, folder], capture_output=True, text=True)
 
 
+@pytest.mark.slow
 @needs_tex
 def test_latex_compiles_with_nothing_lost_or_off_the_page(awkward):
     done = typeset(awkward)
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 @needs_tex
 @pytest.mark.parametrize(
     ("planted", "said"),

@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def test_only_the_analytic_theory_shows_the_planted_fault(quick):
     report = quick("analytic")

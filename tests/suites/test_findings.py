@@ -8,6 +8,8 @@ import pytest
 
 from comparisons.report import Figure, arcsec, write_report
 
+pytestmark = pytest.mark.slow
+
 NAMES = ("orders", "mean-elements", "eccentricity", "partial-anomalies", "planets", "asteroids", "comets")
 
 

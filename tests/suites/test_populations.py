@@ -85,6 +85,7 @@ def test_a_users_file_is_not_taken_for_a_journal(tmp_path):
     assert path.read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_child_processes_give_the_same_rows_and_a_lost_body_is_a_failure():
     span = (J2000, J2000 + 1000)
     cases = [Case(each, one_planet(), span, 1.0, 100) for each in (orbit(2.3, 0.1), orbit(1, 0.999))]

@@ -10,6 +10,8 @@ from comparisons.report import Bullets
 from comparisons.suites.planets.published import LongInequality, figures
 from comparisons.trials import Trial
 
+pytestmark = pytest.mark.slow
+
 ERROR, OWN_ERROR = "From the integration (″)", "Integrator's own error (″)"
 REFUSED = Trial("refused", None, "It diverged.", 0.0)
 

@@ -89,6 +89,7 @@ def test_a_planted_jump_is_measured():
     assert _jumps(theory) == pytest.approx((1000, 1e6 / 86400), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["orders", "mean-elements", "planets", "asteroids", "comets", "analytic"])
 def test_a_users_orbit_replaces_the_suites_own(name, tmp_path):
     orbit = hansen.Orbit.from_elements(
@@ -120,6 +121,7 @@ def test_a_study_of_perturbations_needs_a_perturber(name):
         run_suite(name, Options(model=hansen.Model([]), quick=True))
 
 
+@pytest.mark.slow
 def test_without_the_extra_the_four_shipped_asteroids_are_studied(monkeypatch):
     monkeypatch.setattr("hansen.jpl.ephemeris.asteroid_file", lambda: None)
     options = Options(model=one_planet(), span=(2451545.0, 2452545.0), tolerance_arcsec=0.1)

@@ -19,6 +19,7 @@ def stored(tmp_path):
     return Path(shutil.copytree(STORED, tmp_path / "stored"))
 
 
+@pytest.mark.slow
 def test_a_survey_stored_in_format_1_is_read_and_resumed(stored):
     before = read_survey(stored)
     assert list(before["order_1_status"]) == ["built", "unreadable", "refused"]
@@ -31,6 +32,7 @@ def test_a_survey_stored_in_format_1_is_read_and_resumed(stored):
     assert after["order_1_max_arcsec"][3] == pytest.approx(before["order_1_max_arcsec"][0], abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_survey_of_the_release_resumes_with_its_forces_and_subsample(stored):
     (stored / "subsample.jsonl").replace(stored / journal.NAME)
     model = hansen.Model(["jupiter"], "kepler", relativity=False, lunar_term=False, mass_scale=0.5)

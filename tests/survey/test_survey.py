@@ -47,6 +47,7 @@ def done(tmp_path_factory, write_catalogue):
     return folder / "out", command
 
 
+@pytest.mark.slow
 def test_each_body_has_a_row_and_each_failure_a_reason(done):
     table = read_survey(done[0]).set_index("name")
     assert list(table.index[1:]) == ["garbled", "crosser", "sundiver", "body 0", "body 1", "body 2"]
@@ -100,6 +101,7 @@ def test_another_catalogue_is_refused(done, tmp_path, write_catalogue, capsys):
     assert "whose content differs" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "message"),
     [
@@ -128,6 +130,7 @@ def test_a_users_file_is_left_alone(tmp_path, write_catalogue, name):
     assert (tmp_path / name).read_text() == "mine\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signed", [True, False])
 def test_an_edited_table_is_overwritten_only_by_force(done, tmp_path, capsys, signed):
     folder = shutil.copytree(done[0], tmp_path / "out")
@@ -143,6 +146,7 @@ def test_an_edited_table_is_overwritten_only_by_force(done, tmp_path, capsys, si
     assert path.read_bytes() == original
 
 
+@pytest.mark.slow
 def test_a_body_whose_name_looks_like_a_comment_is_surveyed(tmp_path, write_catalogue):
     catalogue = write_catalogue(tmp_path / "belt.csv", 1)
     catalogue.write_text(catalogue.read_text() + "#7,2451545.0,2.4,0.1,5,10,20,30\n")
@@ -150,6 +154,7 @@ def test_a_body_whose_name_looks_like_a_comment_is_surveyed(tmp_path, write_cata
     assert list(read_survey(tmp_path / "out")["name"]) == ["body 0", "#7"]
 
 
+@pytest.mark.slow
 def test_a_subsample_gets_the_higher_orders_and_the_rest_are_no_failures(tmp_path, write_catalogue):
     settings = Settings([1, 2], JUPITER, span=SPAN, subsample=3, tolerance_arcsec=0.1)
     report = run_survey(
@@ -163,6 +168,7 @@ def test_a_subsample_gets_the_higher_orders_and_the_rest_are_no_failures(tmp_pat
     check_form(report)
 
 
+@pytest.mark.slow
 def test_it_resumes_after_kills_with_nothing_lost_or_done_twice(
     tmp_path, write_catalogue, journal_rows, start, wait_for
 ):
@@ -186,6 +192,7 @@ def test_it_resumes_after_kills_with_nothing_lost_or_done_twice(
     assert {row["theories"][0]["status"] for row in rows} == {"built"}
 
 
+@pytest.mark.slow
 def test_a_time_out_and_a_crash_cost_one_body_each(tmp_path, write_catalogue, monkeypatch):
     # The first makes half a million revolutions in the span.
     own = ["endless,2451545.0,0.006,0.0,5,10,20,30", "fatal,2451545.0,2.5,0.1,5,10,20,30"]

@@ -38,6 +38,7 @@ def test_slow_terms_are_rows_that_a_reader_can_find(analytic, argument, arcsec):
     assert analytic.small_divisors().query("folded").period_days.min() > 150 * 365.25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("elements", ["mean", "osculating"])
 def test_no_numerical_solution_enters_it(juno, years, monkeypatch, elements):
     def build(order):
@@ -57,6 +58,7 @@ def test_no_numerical_solution_enters_it(juno, years, monkeypatch, elements):
     assert np.abs(build("converged").position(jd) - sound["converged"].position(jd)).max() > 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("body", "arcsec"), [("juno", 0.4), ("mercury", 40)])
 def test_a_fault_in_the_series_shows(error, monkeypatch, body, arcsec):
     pose = dispatch.pose
@@ -77,6 +79,7 @@ def test_a_fault_in_the_series_shows(error, monkeypatch, body, arcsec):
         assert "has not reached its tolerance of 0.005″" in hansen.build(orbit, model, "analytic").notes[-1]
 
 
+@pytest.mark.slow
 def test_the_terms_in_three_planets_matter_to_the_mean_motion(monkeypatch):
     pallas, model = hansen.load_orbit("pallas"), hansen.Model(["venus", "earth", "jupiter", "saturn"])
     right = hansen.build(pallas, model, "analytic").error_arcsec
@@ -84,6 +87,7 @@ def test_the_terms_in_three_planets_matter_to_the_mean_motion(monkeypatch):
     assert hansen.build(pallas, model, "analytic").error_arcsec > 1.5 * right
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_any_asteroid_with_the_epoch_off_centre(error, seed):
     a, e, i, node, peri, anomaly = np.random.default_rng(seed).uniform(
@@ -110,6 +114,7 @@ def test_a_fit_recovers_a_state_that_is_slightly_wrong(juno, jupiter_alone, year
     ]
 
 
+@pytest.mark.slow
 def test_juno_in_fewer_terms_than_the_published_series(juno):
     span = (year_to_jd(1900.01), year_to_jd(2050))
     whole = hansen.build(

@@ -25,6 +25,7 @@ def grazing_earth(miss_km):
     return hansen.Orbit.from_state(near.position(2451525.0), near.velocity(2451525.0), 2451525.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "body", ["juno", "encke", "phaethon", "icarus", "hilda", "hektor", "hidalgo", "chiron", "halley"]
 )
@@ -75,6 +76,7 @@ def test_impacts_are_named():
         hansen.build(diver, hansen.Model([]), span=(diver.epoch, diver.epoch + 300))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, "converged"])
 def test_the_users_cuts_change_the_arcs_and_not_the_motion(jupiter_alone, years, order):
     encke = hansen.load_orbit("encke")

@@ -46,6 +46,7 @@ def test_the_cache_is_made_once_and_mends_itself(tmp_path, monkeypatch):
     assert len(calls) == 3
 
 
+@pytest.mark.slow
 def test_processes_share_one_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("HANSEN_CACHE", str(tmp_path))
     script = (
@@ -132,6 +133,7 @@ def test_a_change_in_another_file_renews_the_code(kernel, tmp_path, old, new, ex
     assert [kernel(expected), kernel(expected)] == [0, 1]
 
 
+@pytest.mark.slow
 def test_the_checksum_is_the_same_in_every_process():
     script = (
         "from hansen._compiling import _source_checksum; from hansen.theory.equations.rates import rates;"

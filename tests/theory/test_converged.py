@@ -26,12 +26,14 @@ def amplitude(terms, body, argument):
     return np.hypot(row.cos, row.sin)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("body", ["juno", "pallas"])
 def test_jupiter_and_saturn_attracting_each_other(error, body):
     theory = hansen.build(hansen.load_orbit(body), hansen.Model(["jupiter", "saturn"], "nbody"), "converged")
     assert theory.error_arcsec * 3 > error(theory) < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("elements", ["mean", "osculating"])
 def test_juno_under_eight_planets(juno, error, elements):
     theory = hansen.build(juno, order="converged", elements=elements)
@@ -40,6 +42,7 @@ def test_juno_under_eight_planets(juno, error, elements):
     assert angle_arcsec(theory.position(jd), hansen.jpl_position("juno", jd)).max() < 0.2
 
 
+@pytest.mark.slow
 def test_massive_asteroids_enter_the_series_but_not_their_own(error, years):
     vesta = hansen.load_orbit("vesta")
     theory = hansen.build(
@@ -50,6 +53,7 @@ def test_massive_asteroids_enter_the_series_but_not_their_own(error, years):
     assert error(theory) < 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("body", "other"), [("jupiter", "saturn"), ("saturn", "jupiter")])
 def test_great_inequality(error, years, body, other):
     orbit = hansen.load_orbit(body)
@@ -76,6 +80,7 @@ def test_mars_longitude_terms_are_vsop87s():
         assert amplitude(terms, "mars", term["argument"]) == pytest.approx(term["vsop87"], rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("planet", PLANETS)
 def test_every_planet_follows_de440(planet):
     # The barycentre's state at one date has the Moon's fortnightly term in it, which the mean lunar force lacks.
@@ -133,6 +138,7 @@ def test_epoch_outside_the_span(juno, jupiter_alone, error):
         theory.position(juno.epoch)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(
     a=st.floats(1.7, 3.4),

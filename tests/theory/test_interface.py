@@ -137,6 +137,7 @@ def test_mean_elements_over_a_day_are_those_over_a_year(error, body, days):
     assert short.ellipse.a == pytest.approx(year.ellipse.a, rel=3e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arcsec", [0.1, 10])
 def test_truncation_keeps_its_promise(any_theory, arcsec):
     short = any_theory.truncate(arcsec * units.arcsec)

@@ -26,6 +26,7 @@ def test_check_values(name, order, variable):
         assert found * ARCSEC_PER_RAD == pytest.approx(wanted, abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("elements", ["osculating", "mean"])
 @pytest.mark.parametrize("order", [1, 2, 3])
 def test_error_falls_as_the_next_power_of_the_masses(juno, error, order, elements):
@@ -53,6 +54,7 @@ def test_second_order_under_eight_planets(miss_arcsec, juno):
     assert miss_arcsec(theory, 101) < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("planet", ["saturn", "jupiter"])
 @pytest.mark.parametrize("body", ["juno", "encke"])
 def test_three_variables_give_one_first_order(miss_arcsec, body, planet):
@@ -94,6 +96,7 @@ def test_mean_elements_lack_the_six_terms(juno, jupiter_alone, order, variable):
     assert six("mean").empty
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("e", "i"), [(0, 0), (0, 180), (1e-9, 90), (0.1, 150)])
 @pytest.mark.parametrize("elements", ["osculating", "mean"])
 def test_circular_flat_and_retrograde_orbits(error, years, e, i, elements):

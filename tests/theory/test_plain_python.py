@@ -36,6 +36,7 @@ def results():
     }
 
 
+@pytest.mark.slow
 def test_plain_python_gives_what_compiled_code_does(tmp_path):
     path = tmp_path / "plain.npz"
     command = [sys.executable, "-W", "error::RuntimeWarning", __file__, path]

@@ -12,6 +12,7 @@ from hansen.theory.arcwise.tracks import force_field
 EPOCH = 2455000.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_it_errs_by_under_a_hundredth_of_the_tolerance(seed):
     random = np.random.default_rng(seed)

@@ -100,6 +100,7 @@ def test_a_missing_product_is_found_out(juno, miss_arcsec, monkeypatch, fault):
     assert miss_arcsec(theory) > 0.1
 
 
+@pytest.mark.slow
 def test_products_that_are_kept_between_rounds_change_nothing(monkeypatch):
     orbit = samples.load_sample(samples.BELT)[14]
     made, right = [], second_order._multiplied
@@ -125,6 +126,7 @@ def test_the_work_is_bounded(juno, monkeypatch, module, limit, value):
         hansen.build(juno, GIANTS, 2, "osculating")
 
 
+@pytest.mark.slow
 def test_rounds_that_cannot_end_within_the_limit_are_not_made(monkeypatch):
     hilda, model = hansen.load_orbit("hilda"), hansen.Model(["jupiter"], "kepler")
     spectrum, work = SecondRates.spectrum, []

@@ -31,6 +31,7 @@ def built(*arguments, **options):
     return theory, next((float(found[1]) for found in stated if found), None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("seed", range(8))
 def test_a_finite_order_is_right_or_says_by_how_much_it_is_not(miss_arcsec, seed, order):
@@ -53,6 +54,7 @@ def one_sided(juno):
     return hansen.build(juno, GIANTS, 2, "osculating", span=(juno.epoch, juno.epoch + 100 * YEAR_D))
 
 
+@pytest.mark.slow
 def test_amplitudes_that_lose_digits_are_found_out(miss_arcsec, one_sided, monkeypatch):
     assert miss_arcsec(one_sided) < 0.01
 
@@ -70,6 +72,7 @@ def test_amplitudes_that_lose_digits_are_found_out(miss_arcsec, one_sided, monke
     assert f"{stated:.2g}″" in theory.notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("years", SPANS.values(), ids=SPANS)
 def test_the_chebyshev_table_is_the_theory(juno, years):
     theory = hansen.build(juno, GIANTS, "converged", span=juno.epoch + YEAR_D * np.array(years) / 2)
