@@ -116,7 +116,8 @@ def _conventions(theory: "hansen.Theory", basis: str, terms: pd.DataFrame) -> st
     else:
         time = (
             "Each row is multiplied by the Chebyshev polynomial of its degree, in a time that runs from −1 at "
-            f"JD {theory.span[0]:.5f} to 1 at JD {theory.span[1]:.5f}."
+            f"JD {theory.span[0]:.5f} to 1 at JD {theory.span[1]:.5f}. The coefficients of powers of the time "
+            "are different numbers."
         )
     turn = " Γ is the small turn of the origin of longitudes." if (terms["quantity"] == "gamma").any() else ""
     return f"The argument is the sum of the multiples shown of the {angles}. {time}{turn}"

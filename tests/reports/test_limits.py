@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import hansen
+from comparisons.explain import Explanation
 from comparisons.gates import check
 from comparisons.residuals import Track, residuals
 from hansen.constants import AU_KM
@@ -25,3 +26,10 @@ def test_a_component_counts_by_its_size_whatever_its_sign(axis, name):
     found = residuals(truth.position + np.outer([1, -50, 2], np.eye(3)[axis]) / AU_KM, truth)
     assert found.statistic(f"max_{name}_km") == pytest.approx(50)
     assert found.worst(f"max_{name}_km") == 1
+
+
+@pytest.mark.parametrize(("left_km", "verdict"), [(9.9, "explained"), (10.1, "partly explained")])
+def test_causes_explain_a_residual_only_if_they_leave_a_hundredth_of_it(left_km, verdict):
+    truth = Track(np.arange(2.0), np.tile([2.0, 0, 0], (2, 1)))
+    whole, left = (residuals(truth.position + np.array([0, km / AU_KM, 0]), truth) for km in (1000, left_km))
+    assert Explanation(None, None, (0, 1), "", "", whole, ("a cause",), left, 3.0).verdict == verdict

@@ -59,6 +59,7 @@ def test_each_body_has_a_row_and_each_failure_a_reason(done):
     assert (good["order_1_max_arcsec"] < good["kepler_arcsec"] / 10).all()
 
 
+@pytest.mark.slow
 def test_a_row_holds_what_building_and_judging_by_oneself_gives(done):
     row = read_survey(done[0]).iloc[0]
     orbit = hansen.Orbit.from_elements(a=2.6, e=0.2, i=9, node=40, peri=50, mean_anomaly=60, epoch=2451545.0)
@@ -69,6 +70,7 @@ def test_a_row_holds_what_building_and_judging_by_oneself_gives(done):
     assert row["order_1_divisor"] == theory.small_divisors()["argument"].iloc[0]
 
 
+@pytest.mark.slow
 def test_the_report_counts_the_rows_and_names_stay_text(done):
     folder, table = done[0], read_survey(done[0])
     results = json.loads((folder / "results.json").read_text())["results"]
@@ -89,6 +91,7 @@ def test_the_report_counts_the_rows_and_names_stay_text(done):
     ("more", "message"),
     [(["--order", "3"], "orders was [1, 2], not [1, 2, 3]"), (["--no-relativity"], "relativity was true")],
 )
+@pytest.mark.slow
 def test_other_options_are_refused_and_nothing_changes(done, capsys, more, message):
     before = (done[0] / "survey.jsonl").read_bytes()
     assert cli.run([*done[1], *more, "--force"]) == 2
@@ -96,6 +99,7 @@ def test_other_options_are_refused_and_nothing_changes(done, capsys, more, messa
     assert (done[0] / "survey.jsonl").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_another_catalogue_is_refused(done, tmp_path, write_catalogue, capsys):
     assert cli.run(["survey", str(write_catalogue(tmp_path / "belt.csv", 2)), *done[1][2:]]) == 2
     assert "whose content differs" in capsys.readouterr().err
