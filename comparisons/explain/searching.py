@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comparisons.explain.conventions import CLOCK, ROTATION, SCALE, conventions_for
+from comparisons.explain.conventions import CLOCK, FAMILIES, ROTATION, SCALE, conventions_for
 from comparisons.explain.drift import ALONG_TRACK, CLOCK_RATE, OF_ELEMENTS, decoys, drift_shapes, fixed_steps
 from comparisons.explain.imitating import Imitator, Scheme
 from comparisons.explain.mistakes import mistakes_for
@@ -32,6 +32,8 @@ _STALE = 1e-4
 _ORDINARY_GROWTH = 20
 # A scheme is not tried if less than this share of what it would add is left.
 _RULED_OUT = 0.05
+# Two mistakes undo each other if together they move the body by less than so many floors.
+_UNDONE = 1000
 # Costs that differ by less than this are alike.
 _SAME_COST = 0.05
 _SMALL_OMISSIONS = ("no-pluto", "no-moon", "solar-relativity-only", "point-mass-sun", "point-mass-earth")
@@ -78,7 +80,8 @@ class Search:
                 if self._rules_out(scheme, found):
                     continue
                 is_apart = scheme == Scheme.NO_INDIRECT or not sound
-                found.append(self._settle(scheme, self._gross_mistake(scheme) if is_apart else start))
+                account = self._settle(scheme, self._gross_mistake(scheme) if is_apart else start)
+                found.append(self._without_undoing(account))
             except HansenError:
                 if scheme == Scheme.BARYCENTRIC:
                     raise
@@ -186,6 +189,17 @@ class Search:
                 if not self._is_stale(scheme, about, hypothesis):
                     break
         return _latest_best(found)
+
+    def _without_undoing(self, account: Account) -> Account:
+        """Return an account without a fitted clock or turn that merely undoes a fixed one, if it is then cheaper."""
+        for family in FAMILIES:
+            rest = {each: amounts for each, amounts in account.hypothesis.items() if each.cause not in family}
+            if len(account.hypothesis) - len(rest) < 2:
+                continue
+            shift = self.left(account.scheme, rest) - self.left(account.scheme, account.hypothesis)
+            if self._rms(shift) < self._size(account.scheme, account.hypothesis) + _UNDONE * self.floor_au:
+                account = _latest_best([account, self._settle(account.scheme, rest)])
+        return account
 
     def _is_stale(self, scheme: Scheme, about: Hypothesis, hypothesis: Hypothesis) -> bool:
         """Tell whether signatures that were made about one hypothesis no longer serve for another."""
