@@ -5,6 +5,8 @@ import re
 import sys
 import time
 import timeit
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +41,9 @@ def seconds_and_megabytes(orbit, order):
 @pytest.mark.parametrize("order", LIMITS)
 def test_builds(benchmark, note, carry, order):
     orbits = samples.load_sample(samples.BELT)[:BODIES]
-    # This compiles, and caches the planets' theories.
+    # Another process compiles, and caches the planets' theories, or the compiler's memory would count as the builds'.
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as other:
+        other.submit(hansen.build, orbits[0], order=order).exception()
     hansen.build(orbits[0], order=order)
 
     def measure(orbit):

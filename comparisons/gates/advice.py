@@ -7,14 +7,11 @@ from pathlib import Path
 from comparisons.candidates.battery import case_of
 from comparisons.candidates.functions import import_name
 from comparisons.candidates.sources import CONVENTION_KEYS, Command, File, NamedFunction, shown_path
-from comparisons.gates.earth import MONTHLY
-from comparisons.gates.gate import Gate, is_word, starts_from_body
+from comparisons.gates.gate import Gate, starts_from_body
 
 
 def how_to_explain(gate: Gate, span: tuple[float, float]) -> str:
     """Return a sentence with the command, or failing that the call, that explains a gate's candidate."""
-    if is_word(gate.body, *MONTHLY):
-        return ""  # Nothing here integrates them, so nothing can explain them.
     dates = [repr(float(date)) for date in span]
     if starts_from_body(gate):
         return (
