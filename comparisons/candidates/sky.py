@@ -14,7 +14,7 @@ from typing import NamedTuple
 import erfa
 import numpy as np
 
-from hansen.constants import ARCSEC_PER_RAD, Array
+from hansen.constants import Array
 from hansen.errors import InputError
 from hansen.jpl.ephemeris import Paths, open_ephemeris
 from hansen.observations.places import light_ray
@@ -69,11 +69,6 @@ def checked_code(code: object) -> str:
 def directions(places_deg: Array) -> Array:
     """Return places as unit vectors."""
     return erfa.s2c(*np.radians(places_deg).T)
-
-
-def separation_arcsec(places_deg: Array, others_deg: Array) -> Array:
-    """Return the angles between places."""
-    return erfa.sepp(directions(places_deg), directions(others_deg)) * ARCSEC_PER_RAD
 
 
 class PlaceTable(NamedTuple):

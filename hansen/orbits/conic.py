@@ -9,7 +9,7 @@ import numpy as np
 from hansen.constants import Array
 from hansen.errors import InputError
 from hansen.orbits.ellipse import frozen
-from hansen.orbits.frames import ecliptic_to_icrf, rotation_x, rotation_z
+from hansen.orbits.frames import orbit_axes, rotation_z
 from hansen.orbits.times import as_jd
 
 # Stumpff's c₃(z) = Σ (−z)^k / (2k + 3)!, to rounding for |z| < 1. The highest power comes first.
@@ -112,5 +112,4 @@ class Conic:
 
 def conic_axes(i: float, node: float, peri: float) -> Array:
     """Return a conic's `axes` from its angles on the J2000 ecliptic, in degrees."""
-    turn = rotation_z(math.radians(node)) @ rotation_x(math.radians(i)) @ rotation_z(math.radians(peri))
-    return ecliptic_to_icrf(turn.T[:2])
+    return orbit_axes(i, node, peri)[:2]

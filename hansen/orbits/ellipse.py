@@ -9,7 +9,7 @@ import numpy as np
 from hansen.constants import Array
 from hansen.errors import InputError, UnboundOrbitError
 from hansen.orbits import kepler
-from hansen.orbits.frames import ecliptic_to_icrf, icrf_to_ecliptic, rotation_x, rotation_z
+from hansen.orbits.frames import ecliptic_to_icrf, icrf_to_ecliptic, orbit_axes
 from hansen.orbits.times import as_jd
 
 # A parabola's state, once rounded, may have an eccentricity a few units of 1e-16 under 1.
@@ -68,10 +68,8 @@ class Ellipse:
     def from_elements(cls, elements: Elements, mu_au3_d2: float) -> Self:
         """Return the ellipse with these ecliptic elements."""
         a, e, i, node, peri, anomaly, epoch = elements
-        turn = rotation_z(math.radians(node)) @ rotation_x(math.radians(i)) @ rotation_z(math.radians(peri))
-        return cls(
-            a, e, math.radians(math.remainder(anomaly, 360)), ecliptic_to_icrf(turn.T), epoch, mu_au3_d2
-        )
+        axes = orbit_axes(i, node, peri)
+        return cls(a, e, math.radians(math.remainder(anomaly, 360)), axes, epoch, mu_au3_d2)
 
     @classmethod
     def from_state(cls, position: Array, velocity: Array, epoch: float, mu_au3_d2: float) -> Self:

@@ -28,3 +28,12 @@ def ecliptic_to_icrf(vectors: ArrayLike) -> Array:
 def icrf_to_ecliptic(vectors: ArrayLike) -> Array:
     """Turn vectors of shape (..., 3) from the ICRF to the J2000 ecliptic."""
     return np.asarray(vectors, dtype=float) @ rotation_x(OBLIQUITY_RAD)
+
+
+def orbit_axes(i: float, node: float, peri: float) -> Array:
+    """Return three ICRF unit vectors as rows: to perihelion, 90° ahead of it, and the orbit's normal.
+
+    The angles are on the J2000 ecliptic, in degrees.
+    """
+    turn = rotation_z(math.radians(node)) @ rotation_x(math.radians(i)) @ rotation_z(math.radians(peri))
+    return ecliptic_to_icrf(turn.T)

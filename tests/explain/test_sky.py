@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from comparisons.candidates.sky import Station, directions, load_places, separation_arcsec
+from comparisons.candidates.sky import Station, directions, load_places
+from comparisons.residuals import angle_arcsec
 from hansen import InputError
 from hansen.constants import AU_KM, LIGHT_AU_D
 from hansen.jpl import open_ephemeris
@@ -89,4 +90,4 @@ def test_a_station_has_its_parallax():
     jd = 2458849.5 + np.linspace(0, 1, 25)
     centre, hill, moon = Station("500", jd), Station("568", jd), open_ephemeris().state("moon", jd)
     assert np.linalg.norm(hill.position - centre.position, axis=1) * AU_KM == pytest.approx(6380, abs=2)
-    assert 3200 < separation_arcsec(hill.places_deg(*moon), centre.places_deg(*moon)).max() < 3300
+    assert 3200 < angle_arcsec(*(directions(each.places_deg(*moon)) for each in (hill, centre))).max() < 3300
